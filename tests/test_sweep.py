@@ -18,7 +18,8 @@ from meterbench.protocols.dlms.security import Protection
 from meterbench.protocols.dlms.services import GetRequest, Reference
 from meterbench.runner.plan import DEFAULT_SEED
 from meterbench.runner.selection import select
-from meterbench.specs.object_model import interface_class, interface_classes, named_types, object_model
+from meterbench.specs.interface_classes import interface_class, interface_classes, named_types
+from meterbench.specs.object_model import object_model
 
 VARIANTS = [sys.executable, Path(__file__).with_name("variants_of_objects.py")]
 READING_SWEEP = ["dlms-sweep-types[public]", "dlms-sweep-read-rights[public]", "dlms-sweep-list-read"]

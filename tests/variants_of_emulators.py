@@ -9,7 +9,8 @@ from meterbench.emulators.concentrator.uplink import Uplink
 from meterbench.emulators.faults.registry import FAULTS, Fault, fault
 from meterbench.emulators.meter.alarms import AlarmRegister
 from meterbench.emulators.meter.han_port import Rearm
-from meterbench.emulators.meter.objects import Denied, MeterClock
+from meterbench.emulators.meter.meter_clock import MeterClock
+from meterbench.emulators.meter.objects import Denied
 from meterbench.protocols.dlms.services import AccessResult
 from meterbench.protocols.stg import statuses
 from meterbench.protocols.stg.statuses import SwitchOrder

@@ -15,7 +15,7 @@ from meterbench.protocols.dlms.profile import Column, Layout, Row, by_range
 from meterbench.protocols.dlms.services import AccessResult, Selection
 from meterbench.specs.obis import Attribute, Method
 from meterbench.specs.object_model import ObjectSpec, object_model
-from meterbench.specs.vocabulary import CLIENTS, PUBLIC_CLIENT_ADDRESS, Change
+from meterbench.specs.vocabulary import PUBLIC_CLIENT_ADDRESS, Change
 from meterbench.transports.errors import LinkError
 from meterbench.transports.link import LinkSettings
 from meterbench.transports.schemes import open_link
@@ -23,6 +23,7 @@ from meterbench.transports.trace import Exchange
 
 # Meters drop an idle association, some of them after half a minute.
 _IDLE_SECONDS = 20
+_BY_RIGHTS = ("management", "reading", "public")
 _CLOCK = object_model("cosem")["clock"]
 
 
@@ -53,7 +54,7 @@ class Meter:
 
     @property
     def best_client(self) -> str:
-        return next(name for name in reversed(CLIENTS) if name in self.clients)
+        return next(name for name in (*_BY_RIGHTS, *self.clients) if name in self.clients)
 
     @property
     def link_url(self) -> str:

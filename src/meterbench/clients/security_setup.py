@@ -16,8 +16,9 @@ from meterbench.protocols.dlms.security_setup import (
     wrap_key_with_wrong_check,
 )
 from meterbench.protocols.dlms.services import ActionRequest
+from meterbench.specs.interface_classes import interface_class
 from meterbench.specs.obis import Obis
-from meterbench.specs.object_model import interface_class, object_model
+from meterbench.specs.object_model import object_model
 from meterbench.specs.vocabulary import Change
 from meterbench.transports.errors import LinkError
 

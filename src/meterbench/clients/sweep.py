@@ -16,8 +16,9 @@ from meterbench.protocols.dlms.initiate import Conformance
 from meterbench.protocols.dlms.objects import ListedObject, read_object_list
 from meterbench.protocols.dlms.profile import BY_ENTRY, BY_RANGE, Layout, by_entry, by_range
 from meterbench.protocols.dlms.services import AccessResult, Selection
+from meterbench.specs.interface_classes import InterfaceClass, interface_classes
 from meterbench.specs.obis import Attribute, Obis
-from meterbench.specs.object_model import InterfaceClass, interface_classes, object_model
+from meterbench.specs.object_model import object_model
 from meterbench.specs.vocabulary import Change
 from meterbench.transports.trace import Exchange
 

@@ -10,16 +10,30 @@ from meterbench.lab.toml_files import Table, Word, one_of, spelled
 from meterbench.protocols.dlms.acse import Mechanism
 from meterbench.protocols.dlms.initiate import Conformance
 from meterbench.protocols.dlms.security import Protection
+from meterbench.specs.conditions import all_hold
 from meterbench.specs.obis import Obis
-from meterbench.specs.object_model import object_model
-from meterbench.specs.vocabulary import CLIENTS, OPTIONS, PROFILES, PUBLIC_CLIENT_ADDRESS, Option
+from meterbench.specs.object_model import ObjectSpec, model_for, object_model
+from meterbench.specs.vocabulary import (
+    CLIENT_ROLES,
+    CONSISTENCY_RULES,
+    OPTIONS,
+    PROFILES,
+    PUBLIC_CLIENT_ADDRESS,
+    Option,
+)
 from meterbench.user_input import unknown
 
-OptionValue = bool | str | list[str]
-ClientName = Annotated[str, one_of("client", CLIENTS)]
+OptionValue = bool | int | float | str | list[str] | dict[str, int | str]
+ClientName = Annotated[str, one_of("client", CLIENT_ROLES)]
 _MECHANISMS = ("none", "low", "hls-gmac")
 _PROTECTIONS = tuple(str(each) for each in Protection.__members__.values())
-_DECLARABLE = [name for name, option in OPTIONS.items() if not option.derived]
+_FORMS = {
+    "flag": "true or false",
+    "number": "a number",
+    "text": "a text in quotes",
+    "obis": "an OBIS code in quotes",
+    "codes": "a table of names, each with a number or an OBIS code",
+}
 _SERVICES = Conformance(sum(Conformance)).names
 
 
@@ -75,8 +89,8 @@ class Declaration(Table):
         if not isinstance(options, dict):
             return options
         for name in options:
-            if spelled(name) not in _DECLARABLE:
-                raise ValueError(str(unknown("option", name, _DECLARABLE)))
+            if spelled(name) not in _declarable():
+                raise ValueError(str(unknown("option", name, _declarable())))
         return {name: _checked(OPTIONS[spelled(name)], value) for name, value in options.items()}
 
     @model_validator(mode="after")
@@ -100,6 +114,11 @@ class Declaration(Table):
             if self.options.get(name) and "security-setup" not in self.options:
                 raise ValueError(f"options.{name} needs options.security-setup, the version of that object")
         self.options.update({name: holders for name, holders in self._derived_options().items() if holders})
+        for rule in CONSISTENCY_RULES.values():
+            if self.meets(*rule.when) and not self.meets(*rule.requires):
+                raise ValueError(
+                    f"options: {' and '.join(rule.when)} needs {' and '.join(rule.requires)}: {rule.reason}"
+                )
         return self
 
     def _derived_options(self) -> dict[str, list[str]]:
@@ -139,10 +158,23 @@ class Declaration(Table):
         """That of the most specific profile."""
         return PROFILES[next((name for name in self.profiles if name not in ("dlms", "interop")), "dlms")].objects
 
+    @property
+    def traits(self) -> dict[str, object]:
+        """What conditions are tested against: the options, and the names of the clients and profiles."""
+        return {**self.options, "client": list(self.clients), "profile": list(self.all_profiles)}
+
+    def meets(self, *conditions: str) -> bool:
+        return all_hold(conditions, self.traits)
+
+    @property
+    def objects(self) -> dict[str, ObjectSpec]:
+        """Those of the object model that a meter with these options has."""
+        return model_for(self.object_model, self.traits).objects
+
     def claims(self) -> dict[str, OptionValue | None]:
         """Every option of the declared profiles, by the name under which steps observe it."""
         claims: dict[str, OptionValue | None] = {
-            name: self.options.get(name) for name in _DECLARABLE if self.all_profiles & set(OPTIONS[name].profiles)
+            name: self.options.get(name) for name in _declarable() if self.all_profiles & set(OPTIONS[name].profiles)
         }
         for name, client in ({} if self.is_concentrator else self.clients).items():
             claims[f"clients.{name}.authentication"] = client.authentication
@@ -151,17 +183,39 @@ class Declaration(Table):
         return claims
 
 
+def _declarable() -> list[str]:
+    return [name for name, option in OPTIONS.items() if not option.derived]
+
+
 def _checked(option: Option, value: Any) -> OptionValue:
-    if option.kind == "flag":
-        if not isinstance(value, bool):
-            raise ValueError(f"{option.name} is true or false")
-        return value
+    match option.kind, value:
+        case ("flag", bool(plain)) | ("text", str(plain)):
+            return plain
+        case "number", int(number) | float(number) if not isinstance(number, bool):
+            return number
+        case "obis", str():
+            return str(Obis.parse(value))
+        case "codes", dict():
+            return {_known_word(option, key): _code(option, key, code) for key, code in value.items()}
+        case kind, _ if kind in _FORMS:
+            raise ValueError(f"{option.name} is {_FORMS[kind]}")
     if isinstance(value, list) != (option.kind == "list"):
         raise ValueError(
             f"{option.name} is {'a list' if option.kind == 'list' else 'one'} of {', '.join(option.values)}"
         )
-    words = [spelled(str(word)) for word in (value if isinstance(value, list) else [value])]
-    for word in words:
-        if word not in option.values:
-            raise ValueError(str(unknown(f"{option.name} value", word, option.values)))
-    return words if option.kind == "list" else words[0]
+    return [_known_word(option, word) for word in value] if option.kind == "list" else _known_word(option, value)
+
+
+def _known_word(option: Option, typed: Any) -> str:
+    word: str = spelled(str(typed))
+    if word not in option.values:
+        raise ValueError(str(unknown(f"{option.name} value", word, option.values)))
+    return word
+
+
+def _code(option: Option, key: str, code: Any) -> int | str:
+    if isinstance(code, str):
+        return str(Obis.parse(code))
+    if type(code) is not int or code < 0:
+        raise ValueError(f"{option.name}.{key} is a whole number or an OBIS code")
+    return code

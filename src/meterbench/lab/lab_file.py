@@ -3,7 +3,7 @@
 import re
 from datetime import tzinfo
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
 
@@ -12,10 +12,11 @@ from pydantic import AfterValidator, Field, ValidationError, ValidationInfo, fie
 from meterbench.clients.association import Credentials
 from meterbench.lab.client_secrets import ClientSecrets, usable_clients
 from meterbench.lab.declaration import ClientName, Declaration
+from meterbench.lab.equipment import EQUIPMENT, Equipment
 from meterbench.lab.secrets import Password
-from meterbench.lab.toml_files import Table, explain, one_of, read_model
+from meterbench.lab.toml_files import Table, explain, one_of, read_model, spelled
 from meterbench.protocols.stg.criteria import Criteria
-from meterbench.specs.vocabulary import PROFILES, STIMULI, Change
+from meterbench.specs.vocabulary import PROFILES, STIMULI, VARIANTS, Change
 from meterbench.transports.reactor import LOOPBACK
 from meterbench.transports.schemes import DLMS_SCHEMES, Carried, carried_by, hdlc_options, host_and_port, traits_of
 from meterbench.user_input import UsageError, unknown
@@ -93,11 +94,15 @@ class StimulusCommand(Table):
     command: list[str] = Field(min_length=1)
 
 
+_Equipment = TypeVar("_Equipment", bound=Equipment)
+
+
 class Device(Table):
     declaration: Declaration
     emulated: bool = False
     link: str | None = None
     emulated_link: str | None = None
+    variants: list[Annotated[str, one_of("variant", VARIANTS)]] = Field(default_factory=list)
     hdlc_timeouts: HdlcTimeouts = HdlcTimeouts()
     id: DeviceId | None = None
     server_address: int = Field(default=1, ge=1, le=0xFFFF)
@@ -107,6 +112,7 @@ class Device(Table):
     han: HanSettings = HanSettings()
     push: PushSettings | None = None
     stimuli: dict[Annotated[str, one_of("stimulus", STIMULI)], StimulusCommand] = Field(default_factory=dict)
+    equipment: dict[str, Equipment] = Field(default_factory=dict)
     head_end: HeadEndSettings = HeadEndSettings()
     meters: list["Device"] = Field(default_factory=list)
     tap: Listener | None = None
@@ -120,6 +126,26 @@ class Device(Table):
             return read_model((info.context or {})["folder"] / declaration.strip().replace("\\", "/"), Declaration)
         except UsageError as error:
             raise ValueError(str(error)) from error
+
+    @field_validator("equipment", mode="before")
+    @classmethod
+    def _read_equipment(cls, given: Any, info: ValidationInfo) -> Any:
+        if not isinstance(given, dict):
+            return given
+        read = {}
+        for name, table in given.items():
+            if spelled(name) not in EQUIPMENT:
+                raise ValueError(str(unknown("equipment", name, EQUIPMENT)))
+            try:
+                read[spelled(name)] = EQUIPMENT[spelled(name)].model_validate(table, context=info.context)
+            except ValidationError as error:
+                raise ValueError(f"{name}: {explain(error.errors()[0])}") from None
+        return read
+
+    @field_validator("variants", mode="before")
+    @classmethod
+    def _every_variant(cls, given: Any) -> Any:
+        return list(VARIANTS) if spelled(given) == "all" else given
 
     @field_validator("timezone")
     @classmethod
@@ -136,6 +162,8 @@ class Device(Table):
             raise ValueError("give either `emulated = true` or a `link`")
         if self.emulated_link and (not self.emulated or self.declaration.is_concentrator):
             raise ValueError("`emulated_link` is for a meter with `emulated = true`")
+        if self.variants and not self.emulated:
+            raise ValueError("`variants` is for a device with `emulated = true`")
         if self.push and bool(self.push.serial_port) != (self.push.transport == "serial" and not self.emulated):
             raise ValueError('push.serial_port goes with transport = "serial", on a meter that is not emulated')
         if undeclared := self.secrets.keys() - self.declaration.clients.keys():
@@ -193,6 +221,9 @@ class Device(Table):
     def zone(self) -> tzinfo:
         default = max((PROFILES[name].timezone for name in self.declaration.profiles), key=lambda name: name != "UTC")
         return ZoneInfo(self.timezone or default)
+
+    def equipped_with(self, kind: type[_Equipment]) -> _Equipment | None:
+        return next((each for each in self.equipment.values() if isinstance(each, kind)), None)
 
     def permits(self, change: Change) -> bool:
         return self.emulated or change in self.allow

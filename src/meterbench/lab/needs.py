@@ -3,44 +3,57 @@
 from dataclasses import dataclass
 from typing import Self
 
+from meterbench.lab.equipment import EQUIPMENT
 from meterbench.lab.lab_file import Device
-from meterbench.specs.vocabulary import CLIENTS, DEFECT, OPTIONS, STIMULI
+from meterbench.specs.conditions import condition
+from meterbench.specs.vocabulary import CLIENT_ROLES, DEFECT, OPTIONS, STIMULI
 from meterbench.transports.schemes import TRAITS, traits_of
 from meterbench.user_input import UsageError, unknown
 
 _COUNTS = ("1", "2", "3")
-_EQUIPMENT: dict[str, tuple[str, ...]] = {
-    "client": CLIENTS,
-    "link": ("dlms", "han", *TRAITS),
-    "hdlc-timeout": ("inactivity", "inter-octet"),
-    "push-listener": (),
-    "spare-key": (),
-    "stimulus": (*STIMULI, DEFECT),
-    "meters": _COUNTS,
-    "ftp-servers": _COUNTS,
-    "tap": (),
-}
+
+
+def _facilities() -> dict[str, tuple[str, ...]]:
+    """The needs that are no option, with the values that each takes."""
+    return {
+        "client": tuple(CLIENT_ROLES),
+        "link": ("dlms", "han", *TRAITS),
+        "hdlc-timeout": ("inactivity", "inter-octet"),
+        "push-listener": (),
+        "spare-key": (),
+        "stimulus": (*STIMULI, DEFECT),
+        "meters": _COUNTS,
+        "ftp-servers": _COUNTS,
+        "tap": (),
+        **dict.fromkeys(EQUIPMENT, ()),
+    }
 
 
 @dataclass(frozen=True, order=True)
 class Need:
     name: str
     value: str = ""
+    negated: bool = False
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        name, _, value = text.partition("=")
-        if name not in OPTIONS and name not in _EQUIPMENT:
-            raise unknown("need", name, [*OPTIONS, *_EQUIPMENT])
-        values = OPTIONS[name].values if name in OPTIONS else _EQUIPMENT[name]
-        if value and not values:
+        asked, facilities = condition(text), _facilities()
+        name = asked.name
+        if name not in OPTIONS and name not in facilities:
+            raise unknown("need", name, [*OPTIONS, *facilities])
+        values = OPTIONS[name].values if name in OPTIONS else facilities[name]
+        if asked.values and not values:
             raise UsageError(f"the need {name} takes no value")
-        if values and value not in values:
-            raise unknown(f"{name} value", value, values)
-        return cls(name, value)
+        if name not in OPTIONS and (asked.negated or len(asked.values) > 1):
+            raise UsageError(f"only an option can be denied or have alternatives, and {name} is none")
+        for value in asked.values or [""] * bool(values and name not in OPTIONS):
+            if value not in values:
+                raise unknown(f"{name} value", value, values)
+        return cls(name, ",".join(asked.values), asked.negated)
 
     def __str__(self) -> str:
-        return f"{self.name}={self.value}" if self.value else self.name
+        denial = "!" * self.negated
+        return f"{self.name}{denial}={self.value}" if self.value else denial + self.name
 
     def undeclared(self, device: Device) -> str | None:
         """Why the scenario does not apply to this device."""
@@ -53,9 +66,9 @@ class Need:
             return f"the lab file states no {self.value} timeout"
         if self.name not in OPTIONS:
             return None
-        declared = declaration.options.get(self.name)
-        holds = self.value in declared if isinstance(declared, list) else declared == (self.value or True)
-        return None if holds else f"{self} is not declared"
+        if declaration.meets(str(self)):
+            return None
+        return f"{str(self).replace('!', '')} is {'declared' if self.negated else 'not declared'}"
 
     def lacking(self, device: Device, meters_used: int) -> str | None:
         """What the lab lacks. For a concentrator, equipment is that of the meters which the scenario uses."""
@@ -65,7 +78,8 @@ class Need:
         if self.name == "ftp-servers":
             enough = len(device.head_end.ftp_ports) >= int(self.value)
             return None if enough else f"the lab's head end has fewer than {self.value} FTP servers"
-        meters = device.meters[:meters_used] if device.declaration.is_concentrator else [device]
+        own = self.name in EQUIPMENT and EQUIPMENT[self.name].serves_concentrator
+        meters = device.meters[:meters_used] if device.declaration.is_concentrator and not own else [device]
         return next((lack for meter in meters if (lack := self._lacking_at(meter))), None)
 
     def _lacking_at(self, meter: Device) -> str | None:
@@ -89,5 +103,6 @@ class Need:
             "push-listener": meter.push,
             "stimulus": self.value in meter.stimuli,
             "tap": meter.tap,
+            **{name: name in meter.equipment for name in EQUIPMENT},
         }
         return None if present.get(self.name, True) else f"the lab has no {str(self).replace('=', ' ')}{where}"

@@ -41,12 +41,14 @@ class Stimuli:
     def __init__(self, device: str, provider: Provider, changes: Changes) -> None:
         self._device, self._provider, self._changes = device, provider, changes
 
-    def apply(self, stimulus: str, state: str) -> None:
+    def apply(self, stimulus: str, state: str | float) -> None:
+        """A number is a level, in the stimulus's unit."""
         if stimulus != DEFECT:
-            if state not in STIMULI[stimulus]:
+            known = STIMULI[stimulus]
+            if state not in known.states and (isinstance(state, str) or not known.unit):
                 raise ValueError(f"{stimulus} has no state {state!r}")
             self._changes.on_undo(f"{stimulus} of {self._device}", lambda: self.release(stimulus))
-        self._provider(stimulus, state)
+        self._provider(stimulus, state if isinstance(state, str) else f"{state:.10g}")
 
     def release(self, stimulus: str) -> None:
-        self._provider(stimulus, STIMULI[stimulus][0])
+        self._provider(stimulus, STIMULI[stimulus].states[0])

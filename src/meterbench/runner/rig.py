@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from meterbench.clients.head_end import HeadEnd, HeadEndAddress
 from meterbench.clients.meter import MeterAccess
@@ -53,6 +53,8 @@ class Station:
     # With an emulator on the virtual clock: the bytes on their way to it, and those of its pushes.
     transit: Transit | None = None
     push_transit: Transit | None = None
+    # The further ports of an emulator, by name.
+    places: dict[str, str] = field(default_factory=dict)
 
 
 class Rig:
@@ -99,6 +101,8 @@ class Rig:
         if isinstance(self.clock, VirtualClock):
             station.transit, station.push_transit = dlms_port.transit, Transit()
         self._connect_pushes(meter, station)
+        for component in meter.components:
+            station.places |= component.serve(self.reactor)
         return station
 
     def _connect_pushes(self, meter: EmulatedMeter, station: Station) -> None:

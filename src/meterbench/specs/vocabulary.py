@@ -1,12 +1,11 @@
-"""Profiles, declared options, stimuli and kinds of change."""
+"""Profiles, clients, declared options, stimuli and kinds of change, from vocabulary/*.toml."""
 
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Literal
+from typing import Any, Literal
 
 from meterbench.specs.files import load
 
-CLIENTS = ("public", "reading", "management")
 PUBLIC_CLIENT_ADDRESS = 16
 # Not a physical stimulus: it makes an emulated meter below a concentrator misbehave. Its states are fault names.
 DEFECT = "defect"
@@ -38,26 +37,58 @@ class Option:
     name: str
     profiles: tuple[str, ...]
     summary: str
-    kind: Literal["choice", "list", "flag"]
+    kind: Literal["choice", "list", "flag", "number", "text", "obis", "codes"]
+    # The words that a choice or a list takes, or the keys of a table of codes.
     values: tuple[str, ...]
     # It follows from the rest of a declaration, and exists for the @needs: tags.
     derived: bool = False
 
 
-_DOCUMENT = load("vocabulary")
-PROFILES = {
-    name: Profile(name, **{**entry, "builds_on": tuple(entry.get("builds_on", ()))})
-    for name, entry in _DOCUMENT["profiles"].items()
-}
-OPTIONS = {
-    name: Option(
-        name,
-        tuple(entry["profiles"]),
-        entry["summary"],
-        entry["kind"],
-        tuple(load(entry["values_from"]) if "values_from" in entry else entry.get("values", ())),
-        entry.get("derived", False),
-    )
-    for name, entry in _DOCUMENT["options"].items()
-}
-STIMULI: dict[str, list[str]] = _DOCUMENT["stimuli"]
+@dataclass(frozen=True)
+class Stimulus:
+    """The first state is the one at rest. With a unit, a number is a state too."""
+
+    states: tuple[str, ...]
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class ConsistencyRule:
+    """A declaration that meets all conditions of `when` has to meet those of `requires`."""
+
+    when: list[str]
+    requires: list[str]
+    reason: str
+
+
+PROFILES: dict[str, Profile] = {}
+# Each client, and the one whose rights it has where an object model names none for it.
+CLIENT_ROLES: dict[str, str] = {}
+OPTIONS: dict[str, Option] = {}
+STIMULI: dict[str, Stimulus] = {}
+# What an emulator may do in another way than usual, because its specification leaves it free.
+VARIANTS: dict[str, str] = {}
+CONSISTENCY_RULES: dict[str, ConsistencyRule] = {}
+
+
+def learn(document: dict[str, Any]) -> None:
+    for name, entry in document.get("profiles", {}).items():
+        PROFILES[name] = Profile(name, **{**entry, "builds_on": tuple(entry.get("builds_on", ()))})
+    CLIENT_ROLES.update(document.get("clients", {}))
+    for name, entry in document.get("options", {}).items():
+        profiles, derived = tuple(entry["profiles"]), entry.get("derived", False)
+        OPTIONS[name] = Option(name, profiles, entry["summary"], entry["kind"], _values(entry), derived)
+    for name, entry in document.get("stimuli", {}).items():
+        STIMULI[name] = (
+            Stimulus(tuple(entry)) if isinstance(entry, list) else Stimulus(tuple(entry["states"]), entry["unit"])
+        )
+    VARIANTS.update(document.get("variants", {}))
+    CONSISTENCY_RULES.update({name: ConsistencyRule(**entry) for name, entry in document.get("rules", {}).items()})
+
+
+def _values(entry: dict[str, Any]) -> tuple[str, ...]:
+    source = entry.get("values_from")
+    return tuple(CLIENT_ROLES if source == "clients" else load(source) if source else entry.get("values", ()))
+
+
+learn(load("vocabulary"))

@@ -5,7 +5,7 @@ from dataclasses import replace
 from meterbench.emulators.faults.registry import fault
 from meterbench.emulators.meter.access import ObjectAccess
 from meterbench.emulators.meter.application import ApplicationLayer
-from meterbench.emulators.meter.objects import MeterClock
+from meterbench.emulators.meter.meter_clock import MeterClock
 from meterbench.emulators.meter.profiles import Entry, LoadProfile
 from meterbench.emulators.meter.services import Services
 from meterbench.emulators.meter.session import Session

@@ -108,7 +108,7 @@ class RefusalLogged(Rearm):
     def perform(self) -> RearmResult:
         result = super().perform()
         if result is not RearmResult.SUCCESS:
-            self.breaker.log("han-manual-connection")
+            self.meter.emit("han-manual-connection")
         return result
 
 

@@ -1,7 +1,10 @@
 """Who may do what to which object, and the association object that shows it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from meterbench.emulators.meter.behaviours import behaviour
 from meterbench.emulators.meter.objects import CosemObject, Denied
 from meterbench.emulators.meter.profiles import Profile
 from meterbench.emulators.meter.session import Session
@@ -20,7 +23,7 @@ from meterbench.protocols.dlms.data import (
 from meterbench.protocols.dlms.profile import BY_ENTRY, BY_RANGE
 from meterbench.protocols.dlms.services import AccessResult, Reference
 from meterbench.specs.obis import Method
-from meterbench.specs.object_model import object_model
+from meterbench.specs.object_model import ANY_ATTRIBUTE, object_model
 
 if TYPE_CHECKING:
     from meterbench.emulators.meter.meter import EmulatedMeter
@@ -30,8 +33,16 @@ _REPLY_TO_HLS = _ASSOCIATION.method("reply_to_hls_authentication")
 _READ, _WRITE = 1, 2
 
 
+@behaviour("association", classes=[15])
+class AssociationObject(CosemObject):
+    """Shows no blank for what it does not know."""
+
+    def has(self, name: str) -> bool:
+        return name in self.stored or hasattr(self, f"read_{name}")
+
+
 class ObjectAccess:
-    """The public client reads the public objects, the reading client all; management also writes and invokes."""
+    """Grants each client the rights that the object model gives it."""
 
     def __init__(self, meter: "EmulatedMeter") -> None:
         self.meter = meter
@@ -42,7 +53,8 @@ class ObjectAccess:
         target, name = self.meter.locate(reference.attribute)
         if not self._mode(session, target, name) & _READ:
             raise Denied(AccessResult.READ_WRITE_DENIED)
-        return target.get(name, reference.selection)
+        with self._serving(session):
+            return target.get(name, reference.selection)
 
     def set(self, session: Session, reference: Reference, value: Data) -> None:
         target, name = self.meter.locate(reference.attribute)
@@ -50,7 +62,9 @@ class ObjectAccess:
             raise Denied(AccessResult.SCOPE_OF_ACCESS_VIOLATED)
         if not self._mode(session, target, name) & _WRITE:
             raise Denied(AccessResult.READ_WRITE_DENIED)
-        target.set(name, value)
+        with self._serving(session):
+            target.set(name, value)
+            self.announce("written", target, name, target.facts.get("on_write", {}))
 
     def invoke(self, session: Session, method: Method, value: Data | None) -> Data | None:
         if method == _REPLY_TO_HLS and session.challenges:
@@ -58,7 +72,17 @@ class ObjectAccess:
         target, name = self.meter.locate(method)
         if not self._may_invoke(session, target, name):
             raise Denied(AccessResult.READ_WRITE_DENIED)
-        return target.invoke(name, value)
+        with self._serving(session):
+            returned = target.invoke(name, value)
+            self.announce("invoked", target, name, target.facts.get("on_invoke", {}))
+        return returned
+
+    def announce(self, kind: str, target: CosemObject, member: str, events: dict[str, str]) -> None:
+        """Tell the meter's parts of a SET or an ACTION that succeeded."""
+        self.meter.reschedule(target)
+        self.meter.emit(kind, target=target, member=member)
+        if event := events.get(member, events.get(ANY_ATTRIBUTE)):
+            self.meter.emit(event, target=target, member=member)
 
     def object_list(self, session: Session) -> list[Data]:
         return [self._element(session, each) for each in self.meter.objects.values() if self._sees(session, each)]
@@ -80,16 +104,27 @@ class ObjectAccess:
         session.challenges = None
         return octet_string(self.proof(session, theirs))
 
+    @contextmanager
+    def _serving(self, session: Session) -> Iterator[None]:
+        self.meter.session = session
+        try:
+            yield
+        finally:
+            self.meter.session = None
+
+    def rights(self, session: Session, target: CosemObject, member: str) -> str:
+        return "" if session.challenges else target.spec.rights_of(session.name, member)
+
     def _sees(self, session: Session, target: CosemObject) -> bool:
-        return not session.challenges and (target.spec.public or session.name != "public")
+        interface = target.spec.interface
+        return any(self.rights(session, target, member) for member in (*interface.attributes, *interface.methods))
 
     def _mode(self, session: Session, target: CosemObject, name: str) -> int:
-        if not self._sees(session, target) or not (target.has(name) or name == "object_list"):
-            return 0
-        return _READ | (_WRITE if session.name == "management" and name in target.spec.writable else 0)
+        rights = self.rights(session, target, name) if target.has(name) or name == "object_list" else ""
+        return _READ * ("r" in rights) | _WRITE * ("w" in rights)
 
     def _may_invoke(self, session: Session, target: CosemObject, name: str) -> bool:
-        return self._sees(session, target) and session.name == "management" and name in target.spec.invocable
+        return "x" in self.rights(session, target, name)
 
     def _element(self, session: Session, target: CosemObject) -> Data:
         interface = target.spec.interface

@@ -1,6 +1,7 @@
 """Alarm registers and descriptors (IDIS 7.3.2)."""
 
-from meterbench.emulators.meter.objects import CosemObject, Denied
+from meterbench.emulators.meter.behaviours import behaviour
+from meterbench.emulators.meter.objects import CosemObject, Denied, Event
 from meterbench.emulators.meter.push import PushSetup
 from meterbench.protocols.dlms.data import Data, double_long_unsigned
 from meterbench.protocols.dlms.services import AccessResult
@@ -18,6 +19,7 @@ class AlarmBits(CosemObject):
         return double_long_unsigned(self.bits)
 
 
+@behaviour("alarm-descriptor")
 class AlarmDescriptor(AlarmBits):
     def note(self, risen: int) -> None:
         new = risen & ~self.bits
@@ -32,7 +34,10 @@ class AlarmDescriptor(AlarmBits):
         self.bits &= ~value.integer
 
 
+@behaviour("alarm-register")
 class AlarmRegister(AlarmBits):
+    known_causes = 0
+
     @property
     def descriptor(self) -> AlarmDescriptor:
         return self.meter.find(f"alarm-descriptor-{self.number}", AlarmDescriptor)
@@ -49,6 +54,11 @@ class AlarmRegister(AlarmBits):
 
     def wanted(self) -> int:
         return self.meter.objects[f"alarm-filter-{self.number}"].get("value").integer
+
+    def hear(self, event: Event) -> None:
+        if event.name == "stimulus":
+            before, self.known_causes = self.known_causes, self.causes()
+            self.causes_changed(before)
 
     def causes_changed(self, before: int) -> None:
         self.raise_alarms(self.causes() & ~before)

@@ -1,14 +1,15 @@
 """The supply breaker (disconnect control, class 70)."""
 
+from meterbench.emulators.meter.behaviours import behaviour
 from meterbench.emulators.meter.objects import CosemObject, Denied
-from meterbench.emulators.meter.profiles import Profile
-from meterbench.protocols.dlms.data import Data, boolean, enum, unsigned
+from meterbench.protocols.dlms.data import Data, boolean, enum
 from meterbench.protocols.dlms.objects import CONTROL_MODES, MODES_WITH_DIRECT_RECONNECTION, ControlState
 from meterbench.protocols.dlms.services import AccessResult
 
 _ALWAYS_CONNECTED = 0
 
 
+@behaviour("breaker-state")
 class BreakerState(CosemObject):
     def start(self) -> None:
         self.state = ControlState.CONNECTED
@@ -24,6 +25,7 @@ class BreakerState(CosemObject):
         return enum(self.mode)
 
 
+@behaviour("disconnector", classes=[70])
 class Disconnector(BreakerState):
     def write_control_mode(self, value: Data) -> None:
         if value.integer not in CONTROL_MODES:
@@ -47,9 +49,4 @@ class Disconnector(BreakerState):
         self.meter.find("previous-breaker", BreakerState).state = self.state
         self.state = state
         self.meter.metrology.supplied = state is ControlState.CONNECTED
-        self.log(event)
-
-    def log(self, event: str) -> None:
-        log = self.meter.find("breaker-log", Profile)
-        self.meter.objects["breaker-event"].stored["value"] = unsigned(log.spec.facts["events"][event])
-        log.capture_entry()
+        self.meter.emit(event)

@@ -3,6 +3,7 @@
 import time
 from typing import TYPE_CHECKING
 
+from meterbench.emulators.meter.behaviours import behaviour
 from meterbench.emulators.meter.disconnector import Disconnector
 from meterbench.emulators.meter.objects import CosemObject, Denied
 from meterbench.protocols.dlms import axdr
@@ -22,6 +23,7 @@ _PROFILE_BITS = 256
 _GAP_SECONDS = 0.5
 
 
+@behaviour("han-access-profile")
 class AccessProfile(CosemObject):
     def start(self) -> None:
         enabled = ("1" if 0 < index <= REARM.address else "0" for index in range(_PROFILE_BITS))

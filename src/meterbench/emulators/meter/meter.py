@@ -1,137 +1,140 @@
 """A meter: its objects, its time, and the world around it."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from meterbench.clients.association import PROPOSED_SERVICES
 from meterbench.clock import Clock
-from meterbench.emulators.meter import metrology, objects, profiles
-from meterbench.emulators.meter.alarms import AlarmDescriptor, AlarmRegister
+from meterbench.emulators.meter.agenda import Agenda, Timer
 from meterbench.emulators.meter.application import ApplicationLayer
-from meterbench.emulators.meter.disconnector import BreakerState, Disconnector
-from meterbench.emulators.meter.han_port import AccessProfile, HanPort
-from meterbench.emulators.meter.objects import CosemObject, Denied
-from meterbench.emulators.meter.push import PushSetup
-from meterbench.emulators.meter.security import ReceiveCounter, SecurityContext, SecuritySetup
-from meterbench.lab.declaration import Declaration
+from meterbench.emulators.meter.behaviours import behaviour_named, behaviour_of
+from meterbench.emulators.meter.han_port import HanPort
+from meterbench.emulators.meter.metrology import Metrology
+from meterbench.emulators.meter.objects import Component, CosemObject, Denied, Event
+from meterbench.emulators.meter.security import SecurityContext, declared_security_objects
+from meterbench.emulators.meter.session import Session
 from meterbench.lab.lab_file import Device
 from meterbench.protocols.dlms.initiate import Conformance
 from meterbench.protocols.dlms.services import AccessResult
-from meterbench.specs.obis import Attribute, Method, Obis
-from meterbench.specs.object_model import ObjectSpec, interface_class, object_model
+from meterbench.specs.obis import Attribute, Method
+from meterbench.specs.object_model import model_for
+from meterbench.specs.vocabulary import STIMULI
 
 DEFAULT_ID = "MBH0000000001"
 _HISTORY_SECONDS = 2 * 86400
-_INCREMENT = 29
+# What adding and subtracting the clock's offset may cost in precision.
+_ROUNDING = 1e-5
 _Object = TypeVar("_Object", bound=CosemObject)
-
-_BY_NAME: dict[str, type[CosemObject]] = {
-    "serial-number": objects.SerialNumber,
-    "meter-id": objects.MeterId,
-    "device-name": objects.DeviceName,
-    "receive-counter": ReceiveCounter,
-    "load-profile-twin": profiles.LoadProfileTwin,
-    "billing-scripts": profiles.BillingScripts,
-    "breaker": Disconnector,
-    "han-access-profile": AccessProfile,
-    "alarm-register-1": AlarmRegister,
-    "alarm-register-2": AlarmRegister,
-    "alarm-descriptor-1": AlarmDescriptor,
-    "alarm-descriptor-2": AlarmDescriptor,
-}
-# A fact in the object model that calls for a behaviour; the first that an object has counts.
-_BY_FACT: dict[str, type[CosemObject]] = {
-    "compact": profiles.CompactLoadProfile,
-    "period": profiles.LoadProfile,
-    "ends": profiles.BillingProfile,
-}
-_BY_CLASS: dict[int, type[CosemObject]] = {
-    3: metrology.EnergyRegister,
-    4: metrology.MaximumDemand,
-    7: profiles.Profile,
-    8: objects.MeterClock,
-    40: PushSetup,
-    64: SecuritySetup,
-    70: BreakerState,
-}
-
-
-def _behaviour(spec: ObjectSpec) -> type[CosemObject]:
-    if spec.interface.id == 3 and spec.obis[3] == _INCREMENT:
-        return metrology.IncrementRegister
-    by_fact = next((behaviour for fact, behaviour in _BY_FACT.items() if fact in spec.facts), None)
-    return _BY_NAME.get(spec.name) or by_fact or _BY_CLASS.get(spec.interface.id, CosemObject)
-
-
-def _declared_objects(declaration: Declaration) -> dict[str, ObjectSpec]:
-    """The profile's objects, with the security setup and the counters where and as they are declared."""
-    model = dict(object_model(declaration.object_model))
-    setup, counter = model["security-setup"], model["receive-counter"]
-    interface = interface_class(setup.interface.id, declaration.security_setup_version)
-    model["security-setup"] = replace(setup, interface=interface, obis=declaration.security_setup)
-    for name, client in declaration.clients.items():
-        if client.counter and all(each.obis != Obis.parse(client.counter) for each in model.values()):
-            model[f"receive-counter-{name}"] = replace(counter, obis=Obis.parse(client.counter))
-    return model
+_Part = TypeVar("_Part", bound=Component)
 
 
 class EmulatedMeter:
-    """It behaves as its declaration says. It sets no timers: each access first catches up with the clock."""
+    """It behaves as its declaration says. Each access first catches up with the clock.
+
+    `time` is the meter's own clock, which can be set, and `elapsed` the world's time up to which all is done.
+    """
 
     def __init__(self, device: Device, clock: Clock, capture_period: int | None = None) -> None:
-        declaration = device.declaration
+        declaration = self.declaration = device.declaration
         self.id = device.id or DEFAULT_ID
         self.clock, self.zone, self.capture_period = clock, device.zone, capture_period
-        self.options = declaration.options
+        self.options, self.variants = declaration.options, frozenset(device.variants)
         self.clients = device.credentials()
         self.services = {
             name: PROPOSED_SERVICES if client.services is None else Conformance.named(client.services)
             for name, client in declaration.clients.items()
         }
-        self.time = clock.now() - _HISTORY_SECONDS
+        self.time = self.elapsed = clock.now() - _HISTORY_SECONDS
+        self.powered = True
         self.world: dict[str, str] = {}
+        # That of the request being served.
+        self.session: Session | None = None
+        self._offset = 0.0
+        self._lock, self._depth, self._alarm = threading.RLock(), 0, float("inf")
         self.security = SecurityContext(self.id[:3].encode() + int(self.id[4:]).to_bytes(5))
-        self.metrology = metrology.Metrology(self)
+        self.metrology = Metrology(self)
         self.application = ApplicationLayer(self)
-        self.han_port = HanPort(self) if "han" in declaration.profiles else None
-        model = _declared_objects(declaration)
-        self.objects = {name: _behaviour(spec)(self, spec) for name, spec in model.items()}
+        self.han_port = HanPort(self) if "han" in declaration.all_profiles else None
+        model = model_for(declaration.object_model, declaration.traits | {"variant": device.variants})
+        specs = model.objects | declared_security_objects(declaration, model.objects)
+        self.objects = {name: behaviour_of(spec)(self, spec) for name, spec in specs.items()}
+        others = [
+            behaviour_named(facts.get("behaviour", name))(self, facts) for name, facts in model.components.items()
+        ]
+        self.components = sorted([*self.objects.values(), *others], key=lambda each: each.rank)
         self._by_obis = {(each.spec.interface.id, each.spec.obis): each for each in self.objects.values()}
-        self._lock = threading.RLock()
-        # The twin shares the load profile's entries, so it starts last.
-        for each in sorted(self.objects.values(), key=lambda each: isinstance(each, profiles.LoadProfileTwin)):
+        self._listeners = [each for each in self.components if type(each).hear is not Component.hear]
+        self._agenda = Agenda(self.components)
+        for each in self.components:
             each.start()
-        every_profile = [each for each in self.objects.values() if isinstance(each, profiles.Profile)]
-        self._due = {each: due for each in every_profile if (due := each.next_capture(self.time))}
+        self._agenda.forget_times()
+        self.reschedule()
 
     def parts(self) -> list[object]:
         """All that a fault can take hold of."""
         application, services = self.application, self.application.services
         layers = [application, application.admission, application.blocks, services, services.access]
         han: list[object] = [self.han_port, self.han_port.rearm] if self.han_port else []
-        return [*self.objects.values(), *layers, self.security, *han]
+        return [self, *self.components, *layers, self.security, self.metrology, *han]
 
     @contextmanager
     def awake(self) -> Iterator[None]:
         """Hold the meter, with all done that fell due since the last access."""
         with self._lock:
-            now = self.clock.now()
-            while self._due and (first := min(self._due, key=self._due.__getitem__)) and self._due[first] <= now:
-                self._advance(self._due[first])
-                first.capture_entry()
-                self._due[first] = first.next_capture(self.time) or float("inf")
-            self._advance(now)
-            yield
+            self._depth += 1
+            try:
+                if self._depth == 1:
+                    self._catch_up(self.clock.now())
+                yield
+            finally:
+                self._depth -= 1
+                if not self._depth:
+                    self._set_alarm()
+
+    def emit(self, name: str, /, **details: Any) -> None:
+        event = Event(name, details)
+        for listener in self._listeners:
+            listener.hear(event)
+
+    def after(self, seconds: float, action: Callable[[], object]) -> Timer:
+        """Act after a duration. What falls due in a power cut is done when the power returns."""
+        timer = Timer(self.elapsed + max(seconds, 0), action)
+        self._agenda.add(timer)
+        return timer
+
+    def reschedule(self, only: Component | None = None) -> None:
+        """Ask again what is due next. A SET or ACTION does this for its own object."""
+        self._agenda.plan(self.time, only)
+
+    def set_time(self, moment: float, **details: Any) -> None:
+        old, self.time, self._offset = self.time, moment, moment - self.elapsed
+        self._agenda.forget_times()
+        self.emit("clock-set", old=old, new=moment, **details)
+        self.reschedule()
 
     def stimulate(self, stimulus: str, state: str) -> None:
         with self.awake():
-            causes = {each: each.causes() for each in self.objects.values() if isinstance(each, AlarmRegister)}
+            before = self.state_of(stimulus)
+            if state == before:
+                return
             self.world[stimulus] = state
-            for register, before in causes.items():
-                register.causes_changed(before)
+            if stimulus == "mains":
+                self._switch_power(state == "on")
+            self.emit("stimulus", stimulus=stimulus, state=state, before=before)
+            self.reschedule()
+
+    def state_of(self, stimulus: str) -> str:
+        return self.world.get(stimulus, STIMULI[stimulus].states[0])
+
+    def level(self, stimulus: str) -> float | None:
+        """The number at which the world holds a stimulus; None if it is in a named state."""
+        state = self.state_of(stimulus)
+        return None if state in STIMULI[stimulus].states else float(state)
+
+    def every(self, kind: type[_Part]) -> list[_Part]:
+        return [each for each in self.components if isinstance(each, kind)]
 
     def find(self, name: str, kind: type[_Object]) -> _Object:
         found = self.objects[name]
@@ -154,6 +157,38 @@ class EmulatedMeter:
             raise Denied(AccessResult.OBJECT_UNDEFINED)
         return target, names[member.number - 1]
 
-    def _advance(self, moment: float) -> None:
-        self.metrology.integrate(self.time, moment)
-        self.time = max(self.time, moment)
+    def _switch_power(self, on: bool) -> None:
+        if on:
+            self.powered = True
+            self._agenda.forget_times()
+        self.emit("power-up" if on else "power-down")
+        self.powered = on
+
+    def _catch_up(self, now: float) -> None:
+        while self.powered and (first := self._agenda.first(self._offset)) and first.world_time <= now + _ROUNDING:
+            self._advance(first.world_time, first.meter_time)
+            self._agenda.strike(first.item)
+            if isinstance(first.item, Timer):
+                first.item.action()
+            else:
+                first.item.when_due()
+                self.reschedule(first.item)
+        self._advance(now, now + self._offset)
+
+    def _advance(self, world_time: float, meter_time: float) -> None:
+        if meter_time > self.time:
+            if self.powered:
+                self.metrology.integrate(self.time, meter_time)
+            self.time, self.elapsed = meter_time, max(self.elapsed, world_time)
+
+    def _set_alarm(self) -> None:
+        """So that what the meter does by itself, such as a push, does not wait for the next access."""
+        first = self._agenda.first(self._offset) if self.powered else None
+        if first and first.world_time < self._alarm:
+            self._alarm = first.world_time
+            self.clock.call_later(first.world_time - self.clock.now(), lambda: self._wake(first.world_time))
+
+    def _wake(self, alarm: float) -> None:
+        with self.awake():
+            if alarm == self._alarm:
+                self._alarm = float("inf")

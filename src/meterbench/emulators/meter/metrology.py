@@ -5,6 +5,7 @@ from collections import defaultdict
 from datetime import datetime
 from typing import TYPE_CHECKING
 
+from meterbench.emulators.meter.behaviours import behaviour
 from meterbench.emulators.meter.objects import CosemObject
 from meterbench.protocols.dlms.data import Data, double_long_unsigned, enum, integer, structure, unsigned
 from meterbench.protocols.dlms.date_time import DateTime
@@ -57,6 +58,7 @@ class Metrology:
             self.energy[quantity, rate] += energy
 
 
+@behaviour("energy", classes=[3])
 class EnergyRegister(CosemObject):
     def start(self) -> None:
         facts = self.spec.facts
@@ -72,6 +74,7 @@ class EnergyRegister(CosemObject):
         return double_long_unsigned(self.total())
 
 
+@behaviour("increment")
 class IncrementRegister(EnergyRegister):
     """Counts from the last capture. What rounding leaves over goes into the next period."""
 
@@ -88,6 +91,7 @@ class IncrementRegister(EnergyRegister):
         return value
 
 
+@behaviour("maximum-demand", classes=[4])
 class MaximumDemand(EnergyRegister):
     def read_value(self) -> Data:
         return double_long_unsigned(self.in_units(self.meter.metrology.maximum_demand))

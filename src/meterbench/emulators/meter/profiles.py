@@ -4,6 +4,7 @@ from collections import deque
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from meterbench.emulators.meter.behaviours import behaviour
 from meterbench.emulators.meter.objects import CosemObject, Denied
 from meterbench.protocols.dlms.data import (
     Data,
@@ -34,6 +35,7 @@ class Entry(NamedTuple):
     values: tuple[Data, ...]
 
 
+@behaviour("profile", classes=[7])
 class Profile(CosemObject):
     def start(self) -> None:
         self.sources = [self.meter.resolve(name) for name in self.spec.facts["columns"]]
@@ -47,8 +49,8 @@ class Profile(CosemObject):
             "profile_entries": double_long_unsigned(self.spec.facts["capacity"]),
         }
 
-    def next_capture(self, after: float) -> float | None:
-        return None
+    def when_due(self) -> None:
+        self.capture_entry()
 
     def capture_entry(self) -> None:
         self.entries.append(Entry(int(self.meter.time), tuple(source.capture(name) for source, name in self.sources)))
@@ -92,16 +94,18 @@ class Profile(CosemObject):
         return start <= moment <= end
 
 
+@behaviour("load-profile")
 class LoadProfile(Profile):
     def start(self) -> None:
         super().start()
         self.period = self.meter.capture_period or self.spec.facts["period"]
         self._history_start = self.meter.clock.now() - _HISTORY_PERIODS * self.period
 
-    def next_capture(self, after: float) -> float:
+    def next_due(self, after: float) -> float:
         return (max(after, self._history_start) // self.period + 1) * self.period
 
 
+@behaviour("compact-load-profile")
 class CompactLoadProfile(LoadProfile):
     """R065. The timestamp is the first column."""
 
@@ -125,8 +129,12 @@ class CompactLoadProfile(LoadProfile):
         return DateTime.from_data(previous.values[0]).shifted(self.period) == DateTime.from_data(entry.values[0])
 
 
+@behaviour("load-profile-twin")
 class LoadProfileTwin(Profile):
     """R067: the same entries as a plain array."""
+
+    # It shares the load profile's entries, so it starts after it.
+    rank = LoadProfile.rank + 1
 
     def start(self) -> None:
         original = self.meter.find("load-profile", LoadProfile)
@@ -134,8 +142,9 @@ class LoadProfileTwin(Profile):
         self.stored = original.stored | self.stored
 
 
+@behaviour("billing-profile")
 class BillingProfile(Profile):
-    def next_capture(self, after: float) -> float:
+    def next_due(self, after: float) -> float:
         midnight = datetime.fromtimestamp(after, self.meter.zone).replace(hour=0, minute=0, second=0, microsecond=0)
         if self.spec.facts["ends"] == "day":
             return (midnight + timedelta(days=1)).timestamp()
@@ -147,6 +156,7 @@ class BillingProfile(Profile):
             self.meter.metrology.reset_maximum_demand()
 
 
+@behaviour("billing-scripts")
 class BillingScripts(CosemObject):
     def read_scripts(self) -> Data:
         return array(structure(long_unsigned(int(number)), array([])) for number in self.spec.facts["scripts"])

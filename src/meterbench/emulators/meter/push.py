@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from meterbench.emulators.meter.behaviours import behaviour
 from meterbench.emulators.meter.objects import CosemObject, Denied
 from meterbench.protocols.dlms import hdlc
 from meterbench.protocols.dlms.data import NULL, Data, WrongType, array, long_unsigned, structure, unsigned
@@ -67,6 +68,7 @@ def _unnumbered_frames(push: WrapperFrame) -> bytes:
     )
 
 
+@behaviour("push-setup", classes=[40])
 class PushSetup(CosemObject):
     client_address = PUSH_CLIENT
     courier = Courier()

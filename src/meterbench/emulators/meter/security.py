@@ -4,8 +4,10 @@ from collections import Counter
 from dataclasses import replace
 
 from meterbench.clients.association import Credentials
+from meterbench.emulators.meter.behaviours import behaviour
 from meterbench.emulators.meter.objects import CosemObject, Denied
 from meterbench.emulators.meter.session import DedicatedKey
+from meterbench.lab.declaration import Declaration
 from meterbench.protocols.dlms import security
 from meterbench.protocols.dlms.data import (
     NULL,
@@ -26,9 +28,22 @@ from meterbench.protocols.dlms.security_setup import (
     unwrap_key,
 )
 from meterbench.protocols.dlms.services import AccessResult
-from meterbench.specs.obis import Attribute
+from meterbench.specs.interface_classes import interface_class
+from meterbench.specs.obis import Attribute, Obis
+from meterbench.specs.object_model import ObjectSpec
 
 _OWNER = "management"
+
+
+def declared_security_objects(declaration: Declaration, model: dict[str, ObjectSpec]) -> dict[str, ObjectSpec]:
+    """The security setup and the counters, where and as they are declared."""
+    setup, counter = model["security-setup"], model["receive-counter"]
+    interface = interface_class(setup.interface.id, declaration.security_setup_version)
+    declared = {"security-setup": replace(setup, interface=interface, obis=declaration.security_setup)}
+    for name, client in declaration.clients.items():
+        if client.counter and all(each.obis != Obis.parse(client.counter) for each in (model | declared).values()):
+            declared[f"receive-counter-{name}"] = replace(counter, obis=Obis.parse(client.counter))
+    return declared
 
 
 class SecurityContext:
@@ -81,6 +96,7 @@ class SecurityContext:
         return security.unprotect(message, keys, title)
 
 
+@behaviour("security-setup", classes=[64])
 class SecuritySetup(CosemObject):
     """That of the management client."""
 
@@ -143,6 +159,7 @@ class SecuritySetup(CosemObject):
             self.meter.security.received[client.counter] = 0
 
 
+@behaviour("receive-counter")
 class ReceiveCounter(CosemObject):
     def read_value(self) -> Data:
         return double_long_unsigned(self.meter.security.received[self.spec.value])

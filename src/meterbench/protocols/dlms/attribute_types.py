@@ -1,10 +1,10 @@
-"""Compares a value with a type in the notation of interface_classes.toml."""
+"""Compares a value with a type in the notation of classes/base.toml."""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from meterbench.protocols.dlms.data import Data, DataType
-from meterbench.specs.object_model import named_types
+from meterbench.specs.interface_classes import named_types
 
 
 class Mismatch(NamedTuple):
