@@ -9,7 +9,7 @@ from meterbench.protocols.dlms.data import Data, DataType, WrongType, octet_stri
 
 UNSPECIFIED = 0xFF
 NO_DEVIATION = -0x8000
-SUMMER_TIME = 0x80
+INVALID_TIME, SUMMER_TIME = 0x01, 0x80
 _LAYOUT = Struct(">H7BhB")
 
 
@@ -44,6 +44,12 @@ class DateTime:
         status = SUMMER_TIME if local.dst() else 0
         date = (local.year, local.month, local.day, local.isoweekday())
         return cls(*date, local.hour, local.minute, local.second, 0, deviation, status)
+
+    @classmethod
+    def local(cls, wall: datetime, deviation: int = NO_DEVIATION, status: int = UNSPECIFIED) -> Self:
+        """As a client writes it: with no day of the week and no hundredths."""
+        date = (wall.year, wall.month, wall.day, UNSPECIFIED)
+        return cls(*date, wall.hour, wall.minute, wall.second, UNSPECIFIED, deviation, status)
 
     @classmethod
     def from_bytes(cls, content: bytes) -> Self:
