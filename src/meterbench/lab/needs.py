@@ -44,7 +44,7 @@ class Need:
         values = OPTIONS[name].values if name in OPTIONS else facilities[name]
         if asked.values and not values:
             raise UsageError(f"the need {name} takes no value")
-        if name not in OPTIONS and (asked.negated or len(asked.values) > 1):
+        if name not in OPTIONS and (asked.negated or (len(asked.values) > 1 and name != "client")):
             raise UsageError(f"only an option can be denied or have alternatives, and {name} is none")
         for value in asked.values or [""] * bool(values and name not in OPTIONS):
             if value not in values:
@@ -58,8 +58,8 @@ class Need:
     def undeclared(self, device: Device) -> str | None:
         """Why the scenario does not apply to this device."""
         declaration = device.declaration
-        if self.name == "client" and not declaration.is_concentrator and self.value not in declaration.clients:
-            return f"no {self.value} client is declared"
+        if self.name == "client" and not declaration.is_concentrator and not declaration.meets(str(self)):
+            return f"no {self.value.replace(',', ' or ')} client is declared"
         if self.name == "link" and self.value in TRAITS and not declaration.is_concentrator and device.dlms_link:
             return None if self.value in traits_of(device.dlms_link) else TRAITS[self.value]
         if self.name == "hdlc-timeout" and getattr(device.hdlc_timeouts, self.value.replace("-", "_")) is None:
@@ -89,7 +89,7 @@ class Need:
                 return f"the lab has no DLMS link{where}"
             return (
                 None
-                if self.value in meter.credentials()
+                if meter.credentials().keys() & set(self.value.split(","))
                 else f"the lab has no secrets of the {self.value} client{where}"
             )
         if self.name == "spare-key":
