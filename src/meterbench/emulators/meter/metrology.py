@@ -1,104 +1,147 @@
-"""A load that differs from meter to meter and from one quarter of an hour to the next, and its registers."""
+"""What a meter measures. A quantity is group C of an OBIS code, and a rate or contract is group E."""
 
-import zlib
 from collections import defaultdict
-from datetime import datetime
+from functools import cached_property
 from typing import TYPE_CHECKING
 
+from meterbench.emulators.meter import power_flow
 from meterbench.emulators.meter.behaviours import behaviour
-from meterbench.emulators.meter.objects import CosemObject
-from meterbench.protocols.dlms.data import Data, double_long_unsigned, enum, integer, structure, unsigned
-from meterbench.protocols.dlms.date_time import DateTime
-from meterbench.protocols.dlms.objects import UNITS
+from meterbench.emulators.meter.flow_record import (
+    CONTRACT_STEP,
+    Averager,
+    Cursor,
+    Period,
+    Rate,
+    Stretch,
+    contract_of,
+    counts,
+)
+from meterbench.emulators.meter.objects import Component
+from meterbench.emulators.meter.power_flow import SLOT_SECONDS, Flow, Surroundings, flow_in, scatter
+from meterbench.emulators.meter.registers import EnergyRegister as EnergyRegister
 
 if TYPE_CHECKING:
     from meterbench.emulators.meter.meter import EmulatedMeter
 
-_SLOT_SECONDS = 900
-# Mean power in W or var, by group C of the OBIS code.
-_MEAN_POWER = {1: 36_000, 2: 9_000, 5: 20_000, 6: 5_000, 7: 7_000, 8: 13_000}
-_ACTIVE_IMPORT = 1
-# Group E of the totals over all contracts and over contract 1, and of the one tariff of contract 2.
-_ALWAYS_ACTIVE_RATES = (0, 10, 11)
+_CONTRACTS = (1, 2)
 _HOURS_IN_SERVICE = 700
+_ENERGY = 8
 
 
 class Metrology:
     def __init__(self, meter: "EmulatedMeter") -> None:
-        self._meter = meter
+        self.meter = meter
+        self.phases = int(str(meter.options.get("phases", 3)))
         self.supplied = True
-        self.energy: defaultdict[tuple[int, int], float] = defaultdict(float)
-        self.maximum_demand = 0.0
-        self.maximum_demand_time: float | None = None
-        for quantity in _MEAN_POWER:
-            for tariff in (1, 2, 3):
-                self._add(quantity, tariff, self._power(quantity, -tariff) * _HOURS_IN_SERVICE / 3)
+        self.rest_watts = 1000.0
+        self.rates = dict.fromkeys(_CONTRACTS, Rate(1, 1))
+        self.demand_period = 900
+        self.record: list[Stretch] = []
+        self._surroundings: dict[object, Surroundings] = {}
+        self._totals: dict[int, tuple[Cursor, defaultdict[tuple[Rate, ...], float]]] = {}
+        self._demands: dict[int, tuple[Averager, list[Period]]] = {}
+        self._initial: dict[tuple[int, int], float] = {}
+
+    def set_rate(self, active: int, reactive: int | None = None, contract: int = 1) -> None:
+        self.rates[contract] = Rate(active, active if reactive is None else reactive)
+
+    def flow(self) -> Flow:
+        return self._flow_at(self._world(), self.meter.time)
+
+    def now(self, quantity: int) -> float:
+        """In W, var, VA, V, A or Hz."""
+        return self.flow().level(quantity)
+
+    def energy(self, quantity: int, group_e: int = 0) -> float:
+        """In Wh, varh or VAh."""
+        if quantity not in self._totals:
+            self._totals[quantity] = Cursor(self.record), defaultdict(float)
+        cursor, by_rates = self._totals[quantity]
+        for start, stretch in cursor.unread():
+            by_rates[stretch.rates] += stretch.flow.level(quantity) * (stretch.end - start) / 3600
+        if (quantity, group_e) not in self._initial:
+            self._initial[quantity, group_e] = self._initial_energy(quantity) * self._initial_share(group_e)
+        counted = (amount for rates, amount in by_rates.items() if counts(rates, quantity, group_e))
+        return self._initial[quantity, group_e] + sum(counted)
+
+    def demands(self, quantity: int) -> list[Period]:
+        """Every demand period that has ended."""
+        if quantity not in self._demands:
+            self._demands[quantity] = Averager(self.record, quantity), []
+        averager, periods = self._demands[quantity]
+        periods.extend(averager.ended())
+        return periods
+
+    def reset_maximum_demand(self, contract: int | None = None) -> None:
+        """Of one contract, or of all. The maxima that belong to no contract go with the first."""
+        self.meter.emit("maximum-demand-reset", contract=contract)
 
     def integrate(self, start: float, end: float) -> None:
-        while self.supplied and start < end:
-            slot = int(start // _SLOT_SECONDS)
-            stop = min(end, (slot + 1) * _SLOT_SECONDS)
-            hour = datetime.fromtimestamp(start, self._meter.zone).hour
-            tariff = 2 if 18 <= hour < 22 else 3 if 8 <= hour < 18 else 1
-            for quantity in _MEAN_POWER:
-                self._add(quantity, tariff, self._power(quantity, slot) * (stop - start) / 3600)
-            if stop % _SLOT_SECONDS == 0 and (demand := self._power(_ACTIVE_IMPORT, slot)) > self.maximum_demand:
-                self.maximum_demand, self.maximum_demand_time = demand, stop
+        world, rates = self._world(), tuple(self.rates.values())
+        while start < end:
+            stop = end if world.steady else min(end, (start // SLOT_SECONDS + 1) * SLOT_SECONDS)
+            last = self.record[-1] if self.record else None
+            state = (self._flow_at(world, start), rates, self.demand_period)
+            if last and last.end == start and (last.flow, last.rates, last.demand_period) == state:
+                last.end = stop
+            else:
+                self.record.append(Stretch(start, stop, *state))
             start = stop
 
-    def reset_maximum_demand(self) -> None:
-        self.maximum_demand, self.maximum_demand_time = 0.0, None
+    def _flow_at(self, world: Surroundings, moment: float) -> Flow:
+        return flow_in(world, 0 if world.steady else int(moment // SLOT_SECONDS))
 
-    def _power(self, quantity: int, slot: int) -> float:
-        variation = zlib.crc32(f"{self._meter.id} {quantity} {slot}".encode()) % 1000 / 1000
-        return _MEAN_POWER[quantity] * (0.5 + variation)
+    def _world(self) -> Surroundings:
+        meter = self.meter
+        key = (self.supplied, self.rest_watts, *meter.world.items())
+        if key not in self._surroundings:
+            lines = range(1, self.phases + 1)
+            self._surroundings[key] = Surroundings(
+                meter_id=meter.id,
+                rest_watts=self.rest_watts,
+                volts=tuple(self._volts(f"voltage-l{line}") for line in lines),
+                amperes=tuple(meter.level(f"current-l{line}") for line in lines),
+                load=meter.level("load"),
+                reactive_load=meter.level("reactive-load"),
+                neutral_amperes=meter.level("neutral-current"),
+                reversed=meter.state_of("current") == "reversed",
+                supplied=self.supplied,
+            )
+        return self._surroundings[key]
 
-    def _add(self, quantity: int, tariff: int, energy: float) -> None:
-        for rate in (tariff, *_ALWAYS_ACTIVE_RATES):
-            self.energy[quantity, rate] += energy
+    def _volts(self, stimulus: str) -> float | None:
+        dead = "off" in (self.meter.state_of(stimulus), self.meter.state_of("mains"))
+        return 0.0 if dead else self.meter.level(stimulus)
+
+    def _initial_energy(self, quantity: int) -> float:
+        return sum(flow.level(quantity) for flow in self._earlier_flows) * _HOURS_IN_SERVICE
+
+    @cached_property
+    def _earlier_flows(self) -> list[Flow]:
+        """One in each quadrant, so that no register starts at zero, and totals agree with their parts."""
+        phases, corners = range(self.phases), (1 + 0.4j, -0.1 + 0.07j, -0.15 - 0.12j, 0.6 - 0.25j)
+        return [
+            Flow([0.0] * self.phases, [corner * self.rest_watts * scatter(self.meter.id, corner, n) for n in phases])
+            for corner in corners
+        ]
+
+    def _initial_share(self, group_e: int) -> float:
+        if not group_e % CONTRACT_STEP:
+            return 1.0
+        siblings = {group_e} | {each for each in self._rate_groups if contract_of(each) == contract_of(group_e)}
+        return 1 / (group_e + 1) / sum(1 / (each + 1) for each in siblings)
+
+    @cached_property
+    def _rate_groups(self) -> set[int]:
+        codes = (each.spec.obis for each in self.meter.objects.values())
+        return {code[4] for code in codes if code[:4] == bytes([1, 0, power_flow.IMPORT, _ENERGY])} - {0, 10, 20}
 
 
-@behaviour("energy", classes=[3])
-class EnergyRegister(CosemObject):
+@behaviour("rest-load")
+class RestLoad(Component):
+    """Sets the size of the load at rest, in `watts` for each phase."""
+
+    rank = 0
+
     def start(self) -> None:
-        facts = self.spec.facts
-        self.stored["scaler_unit"] = structure(integer(facts["scaler"]), enum(UNITS[facts["unit"]]))
-
-    def in_units(self, amount: float) -> int:
-        return int(amount // 10 ** self.spec.facts["scaler"])
-
-    def total(self) -> int:
-        return self.in_units(self.meter.metrology.energy[self.spec.obis[2], self.spec.obis[4]])
-
-    def read_value(self) -> Data:
-        return double_long_unsigned(self.total())
-
-
-@behaviour("increment")
-class IncrementRegister(EnergyRegister):
-    """Counts from the last capture. What rounding leaves over goes into the next period."""
-
-    def start(self) -> None:
-        super().start()
-        self.captured_total = self.total()
-
-    def read_value(self) -> Data:
-        return double_long_unsigned(self.total() - self.captured_total)
-
-    def capture(self, name: str) -> Data:
-        value = super().capture(name)
-        self.captured_total = self.total()
-        return value
-
-
-@behaviour("maximum-demand", classes=[4])
-class MaximumDemand(EnergyRegister):
-    def read_value(self) -> Data:
-        return double_long_unsigned(self.in_units(self.meter.metrology.maximum_demand))
-
-    def read_status(self) -> Data:
-        return unsigned(0)
-
-    def read_capture_time(self) -> Data:
-        moment = self.meter.metrology.maximum_demand_time
-        return (DateTime() if moment is None else DateTime.at(moment, self.meter.zone)).to_data()
+        self.meter.metrology.rest_watts = self.facts["watts"]
