@@ -1,7 +1,9 @@
-"""Every scenario becomes a test here; the plan then decides which run, and on which devices."""
+"""Each scenario of the feature files that the plan uses becomes a test here."""
 
 from pytest_bdd import scenarios
+from pytest_bdd.utils import CONFIG_STACK
 
-from meterbench.runner.bench_files import FEATURES
+from fixtures.planning import PLAN
 
-scenarios(str(FEATURES))
+if _files := sorted({str(trial.case.file) for trial in CONFIG_STACK[-1].stash[PLAN].applicable}):
+    scenarios(*_files)

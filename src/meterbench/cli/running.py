@@ -62,22 +62,13 @@ def _execute(
 
 def run_plan(options: RunOptions, out: Path | None, workers: int | None) -> ExitStatus:
     plan = make_plan(options)
-    gates = [trial.gate() for trial in plan.trials]
-    # Most pairs of case and device do not apply, and would drown the rest.
-    shown = {
-        (trial.case.id, trial.device_name)
-        for trial, gate in zip(plan.trials, gates, strict=True)
-        if not gate or gate[0] is not Verdict.NOT_APPLICABLE
-    }
-    folder, terminal = RunFolder(out or new_folder()), _Terminal(len(shown))
+    folder, terminal = RunFolder(out or new_folder()), _Terminal(len(plan.applicable))
     width = max(map(len, plan.lab.devices))
     if workers is None:
         sound_emulators = not options.faults and all(device.emulated for device in plan.lab.devices.values())
-        workers = CORES if sound_emulators and gates.count(None) > _WORTH_WORKERS else 1
+        workers = CORES if sound_emulators and len(plan.applicable) > _WORTH_WORKERS else 1
 
     def show(case: CaseRecord) -> None:
-        if (case.id, case.device) not in shown:
-            return
         reason = f"  ({case.reason})" if case.verdict in (Verdict.NOT_APPLICABLE, Verdict.NOT_RUN) else ""
         reason += f"  ({len(case.not_judged)} not judged; see the report)" * bool(case.not_judged)
         terminal.progress(case.verdict, _STYLES.get(case.verdict, "dim"), f"{case.device:<{width}}  {case.id}{reason}")

@@ -32,6 +32,7 @@ class Case:
     title: str
     feature: str
     path: str
+    file: Path
     requirements: tuple[str, ...]
     needs: tuple[Need, ...]
     changes: tuple[Change, ...]
@@ -103,6 +104,7 @@ def _case(scenario: ScenarioTemplate, path: str, row: dict[str, str], tags: set[
         title=rendered.name,
         feature=scenario.feature.name,
         path=path,
+        file=Path(scenario.feature.filename),
         requirements=tuple(_values(tags, "req", register(), "requirement")),
         needs=tuple(Need.parse(value) for value in _values(tags, "needs")),
         changes=tuple(Change(value) for value in _values(tags, "changes", list(Change), "kind of change")),

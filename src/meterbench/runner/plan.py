@@ -1,7 +1,9 @@
 """What a run will do: each chosen case, on each device that declares its profile."""
 
 import shlex
+from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from meterbench.emulators.faults import FAULTS
@@ -9,7 +11,7 @@ from meterbench.lab.lab_file import Device, Lab, lab_of_one_meter, read_lab
 from meterbench.results.verdicts import Verdict
 from meterbench.runner.bench_files import EMULATED_LAB
 from meterbench.runner.catalog import Case
-from meterbench.runner.rig import takes_fault
+from meterbench.runner.rig import part_kinds
 from meterbench.runner.selection import DEFAULT_SUITE, FULL_SUITE, names_generated_case, select
 from meterbench.user_input import UsageError, unknown
 
@@ -61,6 +63,10 @@ class Trial:
 
     def gate(self) -> tuple[Verdict, str] | None:
         """Why the case does not run, if it does not."""
+        return self._gate
+
+    @cached_property
+    def _gate(self) -> tuple[Verdict, str] | None:
         case, device = self.case, self.device
         if reasons := [reason for need in case.needs if (reason := need.undeclared(device))]:
             return Verdict.NOT_APPLICABLE, "; ".join(reasons)
@@ -77,6 +83,18 @@ class Plan:
     options: RunOptions
     lab: Lab
     trials: tuple[Trial, ...]
+
+    @cached_property
+    def applicable(self) -> list[Trial]:
+        """The others are only recorded: most pairs of case and device are such."""
+        return [trial for trial in self.trials if (trial.gate() or [None])[0] is not Verdict.NOT_APPLICABLE]
+
+    @cached_property
+    def by_scenario(self) -> dict[str, list[Trial]]:
+        trials = defaultdict(list)
+        for trial in self.applicable:
+            trials[trial.case.scenario_id].append(trial)
+        return trials
 
     def rerun_command(self, trial: Trial) -> str:
         faults = [part for name in trial.faults for part in ("--fault", name)]
@@ -95,17 +113,16 @@ def make_plan(options: RunOptions) -> Plan:
     for name in options.faults:
         if name not in FAULTS:
             raise unknown("fault", name, FAULTS)
-    faults_of = {
-        name: tuple(each for each in options.faults if takes_fault(device, FAULTS[each]))
-        for name, device in lab.devices.items()
-    }
+    kinds = {name: part_kinds(device) for name, device in lab.devices.items() if options.faults}
+    faults_of = {name: tuple(each for each in options.faults if FAULTS[each].fits(kinds[name])) for name in lab.devices}
     if unused := set(options.faults).difference(*faults_of.values()):
         raise UsageError(f"no emulated device in this lab can have the fault {min(unused)}")
+    profiles = {name: device.declaration.all_profiles for name, device in lab.devices.items()}
     trials = [
         Trial(case, name, device, faults_of[name])
         for name, device in lab.devices.items()
         for case in cases
-        if case.profile in device.declaration.all_profiles
+        if case.profile in profiles[name]
     ]
     return Plan(options, lab, tuple(_proofs(cases, trials) if options.prove else trials))
 
@@ -122,11 +139,16 @@ def _lab(options: RunOptions) -> Lab:
 
 def _proofs(cases: list[Case], trials: list[Trial]) -> list[Trial]:
     """For each case and fault: the first emulator that can show it, once sound and once with the fault."""
+    runnable = defaultdict(list)
+    for trial in trials:
+        if not trial.gate():
+            runnable[trial.case.id].append(trial)
+    devices = {trial.device_name: trial.device for each in runnable.values() for trial in each}
+    kinds = {name: part_kinds(device) for name, device in devices.items()}
     proofs = {}
     for case in cases:
-        runnable = [trial for trial in trials if trial.case is case and not trial.gate()]
         for name in case.faults:
-            sound = next((trial for trial in runnable if takes_fault(trial.device, FAULTS[name])), None)
+            sound = next((trial for trial in runnable[case.id] if FAULTS[name].fits(kinds[trial.device_name])), None)
             if sound is None:
                 raise UsageError(f"{case.id} applies to no emulator that can have the fault {name}")
             for trial in (sound, Trial(case, sound.device_name, sound.device, (name,))):

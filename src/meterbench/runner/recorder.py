@@ -32,7 +32,7 @@ def blank_record(plan: Plan, trial: Trial, verdict: Verdict, reason: str) -> Cas
         profile=case.profile,
         feature=case.feature,
         fault=", ".join(trial.faults) or None,
-        steps=[step.model_copy(deep=True) for step in case.steps],
+        steps=[step.model_copy(update={"checks": []}) for step in case.steps],
         needs=[str(need) for need in case.needs],
         seed=plan.options.seed_in_use if case.generated else None,
         rerun=plan.rerun_command(trial),
@@ -102,4 +102,5 @@ class Recorder:
 
     def _record_of(self, trial: Trial) -> CaseRecord:
         recorded = self._cases.get((trial.case.id, trial.device_name, ", ".join(trial.faults) or None))
-        return recorded or blank_record(self._plan, trial, Verdict.NOT_RUN, "the run ended before this case did")
+        unreached = Verdict.NOT_RUN, "the run ended before this case did"
+        return recorded or blank_record(self._plan, trial, *(trial.gate() or unreached))

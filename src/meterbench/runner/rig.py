@@ -28,13 +28,18 @@ from meterbench.transports.transit import Transit
 QUICK_CAPTURE_SECONDS = 10
 
 
-def takes_fault(device: Device, fault: Fault) -> bool:
+def part_kinds(device: Device) -> set[type]:
+    """The classes of the emulator's parts, which tell the faults that it can have."""
     if not device.emulated:
-        return False
+        return set()
     if device.declaration.is_concentrator:
-        return bool(fault.targets(EmulatedConcentrator("", {}, [], VirtualClock(), device.zone).parts()))
+        return set(map(type, EmulatedConcentrator("", {}, [], VirtualClock(), device.zone).parts()))
     meter = EmulatedMeter(device, VirtualClock())
-    return bool(fault.targets([*meter.parts(), *DlmsPort(meter, device).parts()]))
+    return set(map(type, [*meter.parts(), *DlmsPort(meter, device).parts()]))
+
+
+def takes_fault(device: Device, fault: Fault) -> bool:
+    return fault.fits(part_kinds(device))
 
 
 @dataclass

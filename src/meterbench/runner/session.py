@@ -72,8 +72,8 @@ def execute(plan: Plan, folder: RunFolder | None, workers: int, on_case: Callabl
 
     recorder = Recorder(plan, folder, report)
     output = io.StringIO()
-    if plan.trials:
+    if plan.applicable:
         with _own_environment(), contextlib.redirect_stdout(output), contextlib.redirect_stderr(output):
             pytest.main(arguments, plugins=[recorder])
-    unfinished = len(reported) < len(plan.trials) and "KeyboardInterrupt" not in output.getvalue()
+    unfinished = len(reported) < len(plan.applicable) and "KeyboardInterrupt" not in output.getvalue()
     return Outcome(recorder.record or recorder.finish(), output.getvalue() if unfinished else "")

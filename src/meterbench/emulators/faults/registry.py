@@ -20,6 +20,9 @@ class Fault:
     def targets(self, parts: Iterable[object]) -> list[object]:
         return [part for part in parts if isinstance(part, self.behaviour.__base__ or object)]
 
+    def fits(self, kinds: Iterable[type]) -> bool:
+        return any(issubclass(kind, self.behaviour.__base__ or object) for kind in kinds)
+
     def inject(self, parts: Iterable[object]) -> bool:
         """Give the fault to each part that it overrides, even a running one. False if there is none."""
         targets = self.targets(parts)

@@ -35,7 +35,7 @@ def behaviour_named(name: str) -> type[Component]:
 
 def behaviour_of(spec: ObjectSpec) -> type[CosemObject]:
     import_all(__package__)
-    if spec.facts.keys() <= {"table", "optional", "version"} and spec.interface.id in (7, 40, 70):
+    if spec.facts.keys() == {"table"} and spec.interface.id in (7, 40, 70):
         return CosemObject
     if spec.interface.id in (3, 4) and "scaler" not in spec.facts and _BY_CLASS[3] == "energy":
         return CosemObject
