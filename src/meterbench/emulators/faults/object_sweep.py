@@ -6,8 +6,8 @@ from dataclasses import replace
 from meterbench.emulators.faults.registry import fault
 from meterbench.emulators.meter.access import ObjectAccess
 from meterbench.emulators.meter.meter_clock import MeterClock
-from meterbench.emulators.meter.metrology import EnergyRegister
 from meterbench.emulators.meter.objects import Denied
+from meterbench.emulators.meter.registers import EnergyRegister
 from meterbench.emulators.meter.services import Services
 from meterbench.emulators.meter.session import Session
 from meterbench.protocols.dlms import services as xdlms

@@ -37,8 +37,6 @@ def behaviour_of(spec: ObjectSpec) -> type[CosemObject]:
     import_all(__package__)
     if spec.facts.keys() == {"table"} and spec.interface.id in (7, 40, 70):
         return CosemObject
-    if spec.interface.id in (3, 4) and "scaler" not in spec.facts and _BY_CLASS[3] == "energy":
-        return CosemObject
     kind = behaviour_named(spec.facts.get("behaviour") or _BY_CLASS.get(spec.interface.id, "stored"))
     if not issubclass(kind, CosemObject):
         raise TypeError(f"{spec.name} has the behaviour of a component, and is an object")
