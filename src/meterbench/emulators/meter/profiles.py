@@ -1,12 +1,17 @@
-"""Profiles: the load profile in both encodings, billing periods and event logs."""
+"""Profiles: the buffer and its access, load profiles in each encoding, and billing periods."""
 
+import itertools
 from collections import deque
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
+from functools import cached_property
 from typing import NamedTuple
 
 from meterbench.emulators.meter.behaviours import behaviour
-from meterbench.emulators.meter.objects import CosemObject, Denied
+from meterbench.emulators.meter.meter_clock import MeterClock
+from meterbench.emulators.meter.objects import CosemObject, Denied, Event
+from meterbench.emulators.meter.scripts import ScriptTable
 from meterbench.protocols.dlms.data import (
+    NULL,
     Data,
     DataType,
     TypeDescription,
@@ -16,18 +21,18 @@ from meterbench.protocols.dlms.data import (
     describe,
     double_long_unsigned,
     enum,
-    long_unsigned,
     octet_string,
     structure,
 )
 from meterbench.protocols.dlms.date_time import DateTime
-from meterbench.protocols.dlms.profile import BY_ENTRY, BY_RANGE, Column, read_columns
+from meterbench.protocols.dlms.profile import BY_ENTRY, BY_RANGE, Column, SortMethod, read_columns
 from meterbench.protocols.dlms.services import AccessResult, Selection
 from meterbench.specs.obis import Attribute, Obis
 
-_FIRST_IN_FIRST_OUT = 1
 _NO_SORT_OBJECT = Column(Attribute(0, Obis(bytes(6)), 0))
 _HISTORY_PERIODS = 192
+_MOST_COLUMNS = 255
+_DAY = 86400
 
 
 class Entry(NamedTuple):
@@ -37,38 +42,107 @@ class Entry(NamedTuple):
 
 @behaviour("profile", classes=[7])
 class Profile(CosemObject):
+    """docs/emulated-time.md has its facts."""
+
+    period = 0
+
     def start(self) -> None:
-        self.sources = [self.meter.resolve(name) for name in self.spec.facts["columns"]]
+        self.sources = [self.meter.resolve(name) for name in self.facts.get("columns", ["clock"])]
         self.columns = [Column(source.spec.attribute(name)) for source, name in self.sources]
-        self.entries: deque[Entry] = deque(maxlen=self.spec.facts["capacity"])
-        self.period = 0
-        self.stored |= {
-            "capture_objects": array(column.to_data() for column in self.columns),
-            "sort_method": enum(_FIRST_IN_FIRST_OUT),
-            "sort_object": _NO_SORT_OBJECT.to_data(),
-            "profile_entries": double_long_unsigned(self.spec.facts["capacity"]),
-        }
+        self.entries: deque[Entry] = deque(maxlen=self.facts.get("capacity", 1))
+
+    @cached_property
+    def clock(self) -> MeterClock:
+        return self.meter.find("clock", MeterClock)
 
     def when_due(self) -> None:
         self.capture_entry()
 
     def capture_entry(self) -> None:
-        self.entries.append(Entry(int(self.meter.time), tuple(source.capture(name) for source, name in self.sources)))
+        values = (source.capture(name) for source, name in self.sources)
+        elements = zip(values, self.columns, strict=True)
+        picked = tuple(value.items[column.element - 1] if column.element else value for value, column in elements)
+        self.store(Entry(int(self.clock.moment), picked))
+
+    def store(self, entry: Entry) -> None:
+        if not self.facts.get("sorted") or not self.entries or self.entries[-1].time < entry.time:
+            self.entries.append(entry)
+            return
+        by_time = {each.time: each for each in (*self.entries, entry)}
+        self.entries.clear()
+        self.entries.extend(by_time[moment] for moment in sorted(by_time))
+
+    def clear(self) -> None:
+        self.entries.clear()
+        if event := self.facts.get("on_reset"):
+            self.meter.emit(event, profile=self.spec.name)
+
+    def do_reset(self, value: Data | None) -> None:
+        self.clear()
+
+    def do_capture(self, value: Data | None) -> None:
+        self.capture_entry()
+
+    def read_capture_objects(self) -> Data:
+        return array(column.to_data() for column in self.columns)
+
+    def write_capture_objects(self, value: Data) -> None:
+        columns = list(read_columns(value))
+        if not 0 < len(columns) <= self.facts.get("most_columns", _MOST_COLUMNS):
+            raise Denied(AccessResult.OTHER_REASON)
+        sources = [self._source(column) for column in columns]
+        if columns != self.columns:
+            self.columns, self.sources = columns, sources
+            self.columns_changed()
+
+    def columns_changed(self) -> None:
+        self.clear()
 
     def read_capture_period(self) -> Data:
         return double_long_unsigned(self.period)
 
+    def write_capture_period(self, value: Data) -> None:
+        if value.integer != self.period:
+            raise Denied(AccessResult.OTHER_REASON)
+
+    def read_sort_method(self) -> Data:
+        return enum(SortMethod.SMALLEST if self.facts.get("sorted") else SortMethod.FIRST_IN_FIRST_OUT)
+
+    def read_sort_object(self) -> Data:
+        return (Column(self.clock.spec.value) if self.facts.get("sorted") else _NO_SORT_OBJECT).to_data()
+
     def read_entries_in_use(self) -> Data:
         return double_long_unsigned(len(self.entries))
 
-    def has(self, name: str) -> bool:
-        return name == "buffer" or super().has(name)
+    def read_profile_entries(self) -> Data:
+        return double_long_unsigned(self.entries.maxlen or 0)
+
+    def write_profile_entries(self, value: Data) -> None:
+        if not 0 < value.integer <= self.facts.get("capacity", 1):
+            raise Denied(AccessResult.OTHER_REASON)
+        if value.integer != self.entries.maxlen:
+            self.entries = deque(maxlen=value.integer)
+            self.clear()
 
     def get(self, name: str, selection: Selection | None = None) -> Data:
         return self.encode(*self.select(selection)) if name == "buffer" else super().get(name, selection)
 
     def encode(self, entries: list[Entry], positions: list[int]) -> Data:
-        return array(structure(*(entry.values[position] for position in positions)) for entry in entries)
+        pairs = itertools.pairwise([None, *entries])
+        rows = (self.values_sent(entry, previous) for previous, entry in pairs if entry)
+        return array(structure(*(values[position] for position in positions)) for values in rows)
+
+    def values_sent(self, entry: Entry, previous: Entry | None) -> tuple[Data, ...]:
+        if previous is None or not self.facts.get("compressed"):
+            return entry.values
+        cells = zip(self.columns, entry.values, previous.values, strict=True)
+        return tuple(NULL if self.follows(column, value, before) else value for column, value, before in cells)
+
+    def follows(self, column: Column, value: Data, before: Data) -> bool:
+        """Whether a reader can tell the value from the one above it."""
+        if not column.is_time:
+            return value == before
+        return bool(self.period) and DateTime.from_data(before).shifted(self.period) == DateTime.from_data(value)
 
     def select(self, selection: Selection | None) -> tuple[list[Entry], list[int]]:
         """The entries asked for, and the positions of the columns asked for."""
@@ -76,33 +150,127 @@ class Profile(CosemObject):
         try:
             if selection is None:
                 return list(self.entries), everything
-            if selection.selector == BY_ENTRY:
+            if selection.selector == BY_ENTRY and self.facts.get("by_entry", True):
                 first, last, left, right = (each.integer for each in selection.parameters.members(4))
                 if first and 0 < left <= len(everything):
                     return list(self.entries)[first - 1 : last or None], everything[left - 1 : right or None]
             if selection.selector == BY_RANGE:
                 restricting, start, end, wanted = selection.parameters.members(4)
                 if Column.from_data(restricting).is_time:
-                    bounds = [DateTime.from_data(each).instant(self.meter.zone) for each in (start, end)]
+                    bounds = [self.bound(DateTime.from_data(each)) for each in (start, end)]
                     positions = [self.columns.index(column) for column in read_columns(wanted)]
                     return [each for each in self.entries if self.within(each.time, *bounds)], positions or everything
         except (WrongType, ValueError, OverflowError):
             pass
         raise Denied(AccessResult.SCOPE_OF_ACCESS_VIOLATED)
 
+    def bound(self, stamp: DateTime) -> float:
+        return self.clock.instant_of(stamp)
+
     def within(self, moment: float, start: float, end: float) -> bool:
         return start <= moment <= end
+
+    def _source(self, column: Column) -> tuple[CosemObject, str]:
+        source, name = self.meter.locate(column.attribute)
+        unfit = name in source.spec.interface.secrets or name == "buffer"
+        if unfit or (column.element and column.element > len(source.get(name).of(DataType.STRUCTURE).items)):
+            raise Denied(AccessResult.OTHER_REASON)
+        return source, name
 
 
 @behaviour("load-profile")
 class LoadProfile(Profile):
+    """It stores one entry for each period in which the meter ran, stamped with the end of that period."""
+
     def start(self) -> None:
         super().start()
-        self.period = self.meter.capture_period or self.spec.facts["period"]
-        self._history_start = self.meter.clock.now() - _HISTORY_PERIODS * self.period
+        self.period = self.facts["period"]
+        if self.meter.capture_period and self.period < _DAY:
+            self.period = self.meter.capture_period
+        history = self.facts.get("history", _HISTORY_PERIODS) * self.period
+        self.period_end = self.end_of_period(max(self.meter.time, self.meter.clock.now() - history))
+        # The names of what happened in the present period.
+        self.marks: set[str] = set()
 
-    def next_due(self, after: float) -> float:
-        return (max(after, self._history_start) // self.period + 1) * self.period
+    def end_of_period(self, moment: float) -> float | None:
+        if not self.period:
+            return None
+        local = datetime.fromtimestamp(moment, self.meter.zone)
+        if self.period == _DAY:
+            return datetime.combine(local.date() + timedelta(days=1), time(), self.meter.zone).timestamp()
+        offset = (local.utcoffset() or timedelta()).total_seconds()
+        return ((moment + offset) // self.period + 1) * self.period - offset
+
+    def next_due(self, after: float) -> float | None:
+        return self.period_end
+
+    def when_due(self) -> None:
+        self.close_period()
+
+    def close_period(self) -> None:
+        with self.clock.showing(self.period_end or self.meter.time):
+            self.capture_entry()
+        self.period_end = self.end_of_period(self.meter.time)
+
+    def capture_entry(self) -> None:
+        for source, _ in self.sources:
+            if bits := source.facts.get("status_bits"):
+                source.stored["value"] = Data(source.get("value").type, self.status(bits))
+        super().capture_entry()
+        self.marks.clear()
+
+    def status(self, bits: dict[str, int]) -> int:
+        states = {"summer-time": self.clock.now().summer, "clock-invalid": not self.clock.valid}
+        status = 0
+        for name, mask in bits.items():
+            status |= mask * bool(states.get(name, name in self.marks))
+        return status
+
+    def hear(self, event: Event) -> None:
+        if event.name == "clock-set":
+            self.clock_set(event["old"], event["new"], event.details.get("adjusted", True))
+        elif event.name == "power-up":
+            self.power_returned()
+        elif event.name == "zone-changed":
+            self.period_end = self.end_of_period(self.meter.time)
+        self.marks.add(event.name)
+
+    def clock_set(self, old: float, new: float, adjusted: bool) -> None:
+        marks = {"clock-adjusted", "clock-set-forward" if new > old else "clock-set-back"} if adjusted else set()
+        self.marks |= marks
+        if self.period_end and (new >= self.period_end or (adjusted and self.end_of_period(new) != self.period_end)):
+            self.leave_period(cut_short=adjusted)
+            self.marks |= marks | ({"incomplete-period"} if adjusted else set())
+        if adjusted and new < old and self.facts.get("sorted") and self.facts.get("discards_later"):
+            while self.entries and self.entries[-1].time > new:
+                self.entries.pop()
+
+    def power_returned(self) -> None:
+        if self.period_end and self.meter.time >= self.period_end:
+            self.leave_period(cut_short=True)
+            self.marks |= {"power-down", "incomplete-period"}
+        self.meter.reschedule(self)
+
+    def leave_period(self, cut_short: bool) -> None:
+        """The clock is in another period, and did not run over the end of the one that is open."""
+        if cut_short:
+            self.marks.add("incomplete-period")
+        self.close_period()
+
+    def write_capture_period(self, value: Data) -> None:
+        if value.integer not in self.facts.get("periods", [value.integer]) or value.integer > _DAY:
+            raise Denied(AccessResult.OTHER_REASON)
+        if value.integer != self.period:
+            self.period = value.integer
+            self.period_end = self.end_of_period(self.meter.time)
+            self.period_changed()
+
+    def period_changed(self) -> None:
+        self.clear()
+
+    def clear(self) -> None:
+        self.marks.clear()
+        super().clear()
 
 
 @behaviour("compact-load-profile")
@@ -110,12 +278,9 @@ class CompactLoadProfile(LoadProfile):
     """R065. The timestamp is the first column."""
 
     def encode(self, entries: list[Entry], positions: list[int]) -> Data:
-        rows = []
-        for previous, entry in zip([None, *entries], entries, strict=False):
-            values = self.values_sent(entry, previous)
-            rows.append(structure(*(values[position] for position in positions)))
         types = self.column_types()
-        return compact_array(rows, TypeDescription(DataType.STRUCTURE, tuple(types[each] for each in positions)))
+        description = TypeDescription(DataType.STRUCTURE, tuple(types[each] for each in positions))
+        return compact_array(super().encode(entries, positions).items, description)
 
     def column_types(self) -> list[TypeDescription]:
         return [describe(source.get(name)) for source, name in self.sources]
@@ -124,9 +289,7 @@ class CompactLoadProfile(LoadProfile):
         return (octet_string(b""), *entry.values[1:]) if self.omits_time(entry, previous) else entry.values
 
     def omits_time(self, entry: Entry, previous: Entry | None) -> bool:
-        if previous is None:
-            return False
-        return DateTime.from_data(previous.values[0]).shifted(self.period) == DateTime.from_data(entry.values[0])
+        return previous is not None and self.follows(self.columns[0], entry.values[0], previous.values[0])
 
 
 @behaviour("load-profile-twin")
@@ -137,16 +300,24 @@ class LoadProfileTwin(Profile):
     rank = LoadProfile.rank + 1
 
     def start(self) -> None:
-        original = self.meter.find("load-profile", LoadProfile)
+        original = self.meter.find(self.facts.get("original", "load-profile"), LoadProfile)
         self.columns, self.entries, self.period = original.columns, original.entries, original.period
-        self.stored = original.stored | self.stored
+
+    def get(self, name: str, selection: Selection | None = None) -> Data:
+        # The original may have been given other columns or another period.
+        self.start()
+        return super().get(name, selection)
 
 
 @behaviour("billing-profile")
 class BillingProfile(Profile):
-    def next_due(self, after: float) -> float:
+    """A script captures it. With the fact `ends` it also does so by itself, each "day" or "month"."""
+
+    def next_due(self, after: float) -> float | None:
+        if "ends" not in self.facts:
+            return None
         midnight = datetime.fromtimestamp(after, self.meter.zone).replace(hour=0, minute=0, second=0, microsecond=0)
-        if self.spec.facts["ends"] == "day":
+        if self.facts["ends"] == "day":
             return (midnight + timedelta(days=1)).timestamp()
         return (midnight.replace(day=1) + timedelta(days=32)).replace(day=1).timestamp()
 
@@ -157,14 +328,5 @@ class BillingProfile(Profile):
 
 
 @behaviour("billing-scripts")
-class BillingScripts(CosemObject):
-    def read_scripts(self) -> Data:
-        return array(structure(long_unsigned(int(number)), array([])) for number in self.spec.facts["scripts"])
-
-    def do_execute(self, value: Data | None) -> None:
-        if value is None or value.type is not DataType.LONG_UNSIGNED:
-            raise Denied(AccessResult.TYPE_UNMATCHED)
-        if str(value.value) not in self.spec.facts["scripts"]:
-            raise Denied(AccessResult.OTHER_REASON)
-        for name in self.spec.facts["scripts"][str(value.value)]:
-            self.meter.find(name, BillingProfile).capture_entry()
+class BillingScripts(ScriptTable):
+    """The scripts that end billing periods."""

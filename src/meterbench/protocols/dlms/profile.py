@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
+from meterbench.protocols.coded import Coded
 from meterbench.protocols.dlms.data import (
     Data,
     DataType,
@@ -20,6 +21,15 @@ from meterbench.specs.obis import Attribute, Obis
 
 BY_RANGE, BY_ENTRY = 1, 2
 CLOCK_CLASS = 8
+
+
+class SortMethod(Coded):
+    FIRST_IN_FIRST_OUT = 1
+    LAST_IN_FIRST_OUT = 2
+    LARGEST = 3
+    SMALLEST = 4
+    NEAREST_TO_ZERO = 5
+    FARTHEST_FROM_ZERO = 6
 
 
 class Column(NamedTuple):
