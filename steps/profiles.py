@@ -9,7 +9,7 @@ from meterbench.clients.meter import Meter
 from meterbench.protocols.dlms.data import DataType
 from meterbench.protocols.dlms.date_time import DateTime
 from meterbench.protocols.dlms.initiate import Conformance
-from meterbench.protocols.dlms.profile import Layout, Row, by_range
+from meterbench.protocols.dlms.profile import Layout, Row, by_range, expanded
 from meterbench.protocols.dlms.services import AccessResult
 from meterbench.results.checks import Inconclusive, NotApplicable, expect
 from meterbench.specs.object_model import object_model
@@ -58,7 +58,7 @@ def read_latest(meter: Meter, layout: Layout) -> Reading:
 def latest_entries(meter: Meter, layout: Layout) -> list[Row]:
     if not _selective(meter):
         raise NotApplicable(f"the meter does not grant the {meter.best_client} client selective access")
-    rows = layout.rows(read_latest(meter, layout).value)[-_LATEST:]
+    rows = expanded(layout.rows(read_latest(meter, layout).value))[-_LATEST:]
     times = [row.time.wall for row in rows]
     if len(rows) < _FEWEST_FOR_A_RANGE or times != sorted(set(times)):
         raise Inconclusive(f"the load profile does not end with {_FEWEST_FOR_A_RANGE} or more entries in order of time")
@@ -85,7 +85,7 @@ def entries_match_columns(reading: Reading, layout: Layout) -> None:
 
 @then("it gets exactly the entries in that range")
 def range_is_exact(inner_range: RangeReading, layout: Layout) -> None:
-    rows, evidence = layout.rows(inner_range.reading.value), inner_range.reading.exchange
+    rows, evidence = expanded(layout.rows(inner_range.reading.value)), inner_range.reading.exchange
     expect([row.time.wall for row in rows], "the entries").to_be(
         [row.time.wall for row in inner_range.expected], evidence
     )

@@ -134,7 +134,7 @@ class ActivityCalendar(CosemObject):
         if self.facts.get("separate_reactive"):
             active = script.selector & 0xF
             reactive = script.selector >> 4 & 0xF or active
-        self.meter.emit("rates-selected", contract=self.facts["contract"], active=active, reactive=reactive)
+        self.meter.metrology.set_rate(active, reactive, self.facts["contract"])
 
     def next_due(self, after: float) -> float | None:
         today = self._wall(after).date()
@@ -239,7 +239,7 @@ class RegisterActivation(CosemObject):
     def enable(self, registers: list[Obis]) -> None:
         if "contract" in self.facts:
             rate = registers[0][4] if registers else 0
-            self.meter.emit("rates-selected", contract=self.facts["contract"], active=rate, reactive=rate)
+            self.meter.metrology.set_rate(rate, contract=self.facts["contract"])
 
 
 def _given(parameter: Data | None) -> Data:

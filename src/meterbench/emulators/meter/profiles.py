@@ -323,8 +323,8 @@ class BillingProfile(Profile):
 
     def capture_entry(self) -> None:
         super().capture_entry()
-        if "maximum-demand" in self.spec.facts["columns"]:
-            self.meter.metrology.reset_maximum_demand()
+        if contract := self.facts.get("resets_maxima", int("maximum-demand" in self.facts.get("columns", ()))):
+            self.meter.metrology.reset_maximum_demand(contract)
 
 
 @behaviour("billing-scripts")
