@@ -15,12 +15,14 @@ class Alarm:
     name: str
     register: int
     bit: int
-    stimulus: str
-    state: str
+    codes: tuple[int, ...]
+    stimulus: str = ""
+    state: str = ""
 
     @property
     def mask(self) -> int:
         return 1 << self.bit
 
 
-ALARMS = {name: Alarm(name, **entry) for name, entry in load("alarms").items()}
+ALARMS = {name: Alarm(name, **entry | {"codes": tuple(entry["codes"])}) for name, entry in load("alarms").items()}
+ALARM_OF_CODE = {code: alarm for alarm in ALARMS.values() for code in alarm.codes}

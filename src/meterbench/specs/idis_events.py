@@ -14,6 +14,8 @@ MBUS_CHANNELS = range(1, _DOCUMENT["channels"] + 1)
 @dataclass(frozen=True)
 class Event:
     name: str
+    # Its name without the channel, as `optional-events` has it.
+    family: str
     code: int
     log: str
     mandatory: str | None
@@ -33,12 +35,12 @@ def _events() -> Iterator[Event]:
         for name, entry in entries.items():
             code, mandatory, until = entry["code"], entry.get("mandatory"), entry.get("until")
             if not entry.get("per_channel"):
-                yield Event(name, code, log, mandatory, until)
+                yield Event(name, name, code, log, mandatory, until)
                 continue
             for channel in MBUS_CHANNELS:
                 own_code = code + (channel - 1) * _DOCUMENT["channel_step"]
                 own_log = f"{log}{channel}" if log.endswith("-") else log
-                yield Event(f"{name}-{channel}", own_code, own_log, mandatory, until and f"{until}-{channel}")
+                yield Event(f"{name}-{channel}", name, own_code, own_log, mandatory, until and f"{until}-{channel}")
 
 
 EVENTS = {event.name: event for event in _events()}
