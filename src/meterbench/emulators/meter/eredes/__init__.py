@@ -1,0 +1,1 @@
+"""What only E-REDES meters do."""
