@@ -82,6 +82,8 @@ class Declaration(Table):
         default_factory=lambda: {"public": DeclaredClient(address=PUBLIC_CLIENT_ADDRESS)}
     )
     samples: Samples = Samples()
+    # Objects beyond those that the profile demands: OBIS codes by class id.
+    optional_objects: dict[Annotated[int, Field(ge=1, le=0xFFFF)], list[ObisText]] = Field(default_factory=dict)
 
     @field_validator("options", mode="before")
     @classmethod
@@ -132,6 +134,7 @@ class Declaration(Table):
             "ciphered-client": clients(lambda client: client.protection),
             "tagged-client": clients(lambda client: Protection.AUTHENTICATED in client.protection),
             "encrypted-client": clients(lambda client: Protection.ENCRYPTED in client.protection),
+            "optional-objects": [code for codes in self.optional_objects.values() for code in codes],
             "sample": [name for name, sample in self.samples if sample],
         }
 
@@ -176,6 +179,8 @@ class Declaration(Table):
         claims: dict[str, OptionValue | None] = {
             name: self.options.get(name) for name in _declarable() if self.all_profiles & set(OPTIONS[name].profiles)
         }
+        if self.optional_objects:
+            claims["optional-objects"] = self.options.get("optional-objects")
         for name, client in ({} if self.is_concentrator else self.clients).items():
             claims[f"clients.{name}.authentication"] = client.authentication
             claims[f"clients.{name}.security"] = client.security

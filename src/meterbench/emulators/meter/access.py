@@ -117,7 +117,8 @@ class ObjectAccess:
 
     def _sees(self, session: Session, target: CosemObject) -> bool:
         interface = target.spec.interface
-        return any(self.rights(session, target, member) for member in (*interface.attributes, *interface.methods))
+        members = (*interface.attributes, *interface.methods)
+        return self.meter.offers(target) and any(self.rights(session, target, member) for member in members)
 
     def _mode(self, session: Session, target: CosemObject, name: str) -> int:
         rights = self.rights(session, target, name) if target.has(name) or name == "object_list" else ""

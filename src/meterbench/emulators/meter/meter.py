@@ -15,11 +15,13 @@ from meterbench.emulators.meter.metrology import Metrology
 from meterbench.emulators.meter.objects import Component, CosemObject, Denied, Event
 from meterbench.emulators.meter.security import SecurityContext, declared_security_objects
 from meterbench.emulators.meter.session import Session
+from meterbench.lab.declaration import Declaration
 from meterbench.lab.lab_file import Device
 from meterbench.protocols.dlms.initiate import Conformance
 from meterbench.protocols.dlms.services import AccessResult
-from meterbench.specs.obis import Attribute, Method
-from meterbench.specs.object_model import model_for
+from meterbench.specs.interface_classes import interface_class
+from meterbench.specs.obis import Attribute, Method, Obis
+from meterbench.specs.object_model import ObjectSpec, model_for
 from meterbench.specs.vocabulary import STIMULI
 
 DEFAULT_ID = "MBH0000000001"
@@ -28,6 +30,17 @@ _HISTORY_SECONDS = 2 * 86400
 _ROUNDING = 1e-5
 _Object = TypeVar("_Object", bound=CosemObject)
 _Part = TypeVar("_Part", bound=Component)
+
+
+def _optional_objects(declaration: Declaration, others: dict[str, ObjectSpec]) -> dict[str, ObjectSpec]:
+    taken = {(each.interface.id, str(each.obis)) for each in others.values()} if declaration.optional_objects else ()
+    facts = {"behaviour": "stored"}
+    return {
+        f"optional-{code}": ObjectSpec(f"optional-{code}", interface_class(class_id), Obis.parse(code), facts=facts)
+        for class_id, codes in declaration.optional_objects.items()
+        for code in codes
+        if (class_id, code) not in taken
+    }
 
 
 class EmulatedMeter:
@@ -59,6 +72,7 @@ class EmulatedMeter:
         self.han_port = HanPort(self) if "han" in declaration.all_profiles else None
         model = model_for(declaration.object_model, declaration.traits | {"variant": device.variants})
         specs = model.objects | declared_security_objects(declaration, model.objects)
+        specs |= _optional_objects(declaration, specs)
         self.objects = {name: behaviour_of(spec)(self, spec) for name, spec in specs.items()}
         others = [
             behaviour_named(facts.get("behaviour", name))(self, facts) for name, facts in model.components.items()
@@ -147,9 +161,13 @@ class EmulatedMeter:
         target = self.objects[name]
         return target, attribute or target.spec.interface.attributes[1]
 
+    def offers(self, target: CosemObject) -> bool:
+        """False for an object that only the meter's own parts use."""
+        return not target.facts.get("internal")
+
     def locate(self, member: Attribute | Method) -> tuple[CosemObject, str]:
         target = self._by_obis.get((member.class_id, member.obis))
-        if target is None:
+        if target is None or not self.offers(target):
             raise Denied(AccessResult.OBJECT_UNDEFINED)
         interface = target.spec.interface
         names = interface.attributes if isinstance(member, Attribute) else interface.methods
