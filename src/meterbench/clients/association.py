@@ -32,7 +32,7 @@ from meterbench.protocols.dlms.reader import ENCODING_RULE
 from meterbench.protocols.dlms.security import SECURITY_RULE, Ciphered, Keys, Protection, SecurityError
 from meterbench.protocols.dlms.services import ExceptionResponse
 from meterbench.protocols.findings import Finding
-from meterbench.specs.obis import Attribute
+from meterbench.specs.obis import Attribute, Obis
 from meterbench.transports.errors import LinkError
 from meterbench.transports.link import Link
 from meterbench.transports.trace import Entry, Exchange
@@ -77,6 +77,19 @@ class Credentials:
     proposal: Proposal = Proposal()
     master_key: bytes | None = field(default=None, repr=False)
     spare_key: bytes | None = field(default=None, repr=False)
+    broadcast_key: bytes | None = field(default=None, repr=False)
+    broadcast_counter: Attribute | None = None
+    # Clients that name the same security setup share its keys and its policy.
+    security_setup: Obis | None = None
+    pre_established: bool = False
+
+    @property
+    def uses_keys(self) -> bool:
+        return self.mechanism is Mechanism.HLS_GMAC or bool(self.protection)
+
+    def as_pre_established(self, address: int) -> "Credentials":
+        """A client that has this one's keys and policy, and sends no AARQ."""
+        return replace(self, address=address, mechanism=Mechanism.NONE, password=None, pre_established=True)
 
 
 @dataclass(frozen=True)
@@ -113,6 +126,7 @@ class Association:
         self.proposal = proposal or credentials.proposal
         self.counter = counter or InvocationCounter()
         self.carrier = Carrier(link)
+        self.title = CLIENT_TITLE
         self.challenge = secrets.token_bytes(16)
         self.dedicated_key = secrets.token_bytes(security.KEY_SIZE) if self.proposal.dedicated_key else None
         # The dedicated key takes over once the client is authenticated.
@@ -153,6 +167,11 @@ class Association:
     def next_counter(self) -> int:
         return self.counter.next()
 
+    def rekey(self, credentials: Credentials) -> None:
+        """Go on under new keys, with which the meter may count anew."""
+        self.credentials = credentials
+        self._server_counters.clear()
+
     def initiate_request(self) -> InitiateRequest:
         return InitiateRequest(conformance=self.proposal.services, max_pdu_size=self.proposal.max_pdu_size)
 
@@ -167,7 +186,7 @@ class Association:
         mechanism, password = self.credentials.mechanism, self.credentials.password
         return AssociationRequest(
             context=self.context,
-            title=CLIENT_TITLE if self.credentials.keys else None,
+            title=self.title if self.credentials.keys else None,
             requirements=AUTHENTICATION_UNIT if mechanism else None,
             mechanism=mechanism or None,
             authentication_value={Mechanism.NONE: None, Mechanism.LOW: password}.get(mechanism, self.challenge),
@@ -235,7 +254,7 @@ class Association:
         service = plain[:1] != InitiateRequest.tag
         dedicated, general = service and self.uses_dedicated_key, service and self.proposal.general_ciphering
         protection, keys = protection or self.credentials.protection, keys or self._keys_for(dedicated)
-        return security.protect(plain, protection, keys, CLIENT_TITLE, self.next_counter(), general, dedicated)
+        return security.protect(plain, protection, keys, self.title, self.next_counter(), general, dedicated)
 
     def exchange(self, request: bytes, note: str, secret: bytes | None = None, plain: bytes = b"") -> Reply:
         """Send exactly these bytes, and leave the reply's protection unopened. The trace never shows `secret`."""
@@ -279,7 +298,8 @@ class Association:
         """A device may echo a secret, or give one away."""
         client = self.credentials
         keys = (client.keys.encryption, client.keys.authentication) if client.keys else ()
-        for each in (secret, client.password, client.master_key, client.spare_key, self.dedicated_key, *keys):
+        others = (client.password, client.master_key, client.spare_key, client.broadcast_key, self.dedicated_key)
+        for each in (secret, *others, *keys):
             if each and (each is secret or len(each) >= _SHORTEST_HIDDEN):
                 content = content.replace(each, b"*" * len(each))
         return content

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from meterbench.clients.association import CLIENT_TITLE, Association, Reply
+from meterbench.clients.association import Association, Reply
 from meterbench.clients.carrier import MAX_TRANSFER
 from meterbench.clients.errors import Refused, Violation, require_sound
 from meterbench.protocols.dlms import apdu, axdr, security
@@ -89,7 +89,7 @@ class DlmsClient:
             expected = "an AARE with a challenge and a system title of 8 bytes"
             raise Violation("DLMS-hls-gmac", expected, "one without", association.opening)
         answer = security.answer_challenge(
-            challenge, keys or association.keys, CLIENT_TITLE, association.next_counter()
+            challenge, keys or association.keys, association.title, association.next_counter()
         )
         return xdlms.ActionRequest(self.next_invoke(), _REPLY_TO_HLS, octet_string(answer))
 

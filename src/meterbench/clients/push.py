@@ -1,24 +1,28 @@
 """Receives the messages that a meter sends by itself."""
 
+import socket
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from meterbench.clients.association import Reply
 from meterbench.clients.errors import Violation
 from meterbench.protocols.dlms import apdu, security, wrapper
-from meterbench.protocols.dlms.data import Data, enum, structure
+from meterbench.protocols.dlms.data import Data
+from meterbench.protocols.dlms.general_blocks import UnconfirmedBlocks
 from meterbench.protocols.dlms.hdlc_unsolicited import UnsolicitedMessages
 from meterbench.protocols.dlms.layout import Apdu
-from meterbench.protocols.dlms.objects import PushTransport, push_destination
+from meterbench.protocols.dlms.objects import PushTransport
+from meterbench.protocols.dlms.push_route import PushRoute
 from meterbench.protocols.dlms.security import SECURITY_RULE, Ciphered, Keys, SecurityError
-from meterbench.protocols.dlms.services import DataNotification
+from meterbench.protocols.dlms.services import DataNotification, GeneralBlock
 from meterbench.transports.errors import Unreachable
 from meterbench.transports.reactor import Connection, Reactor, Receiver, authority
 from meterbench.transports.streams import SerialStream
 from meterbench.transports.trace import BENCH, Entry, Exchange, Trace
 from meterbench.transports.transit import Transit
+from meterbench.user_input import UsageError
 
 _READ_SECONDS = 0.05
 
@@ -30,6 +34,8 @@ class Push:
     frame: wrapper.WrapperFrame | None
     message: Apdu | None
     entry: Entry
+    # The general blocks in which it came.
+    blocks: tuple[GeneralBlock, ...] = ()
 
     @property
     def evidence(self) -> Exchange:
@@ -57,12 +63,34 @@ class PushListener:
         self.pushes: list[Push] = []
         self.address = ""
         self._reactor, self._trace, self._device, self._transit = reactor, trace, device, transit
-        self._transport: int = PushTransport.TCP
+        self.transport = PushTransport.TCP
         self._taken = 0
+        self._blocks = UnconfirmedBlocks()
+
+    @property
+    def route(self) -> PushRoute:
+        return PushRoute(self.transport, self.address.encode("latin-1"))
 
     @property
     def destination(self) -> Data:
-        return structure(enum(self._transport), *push_destination(self.address).items[1:])
+        return self.route.to_data()
+
+    @property
+    def stray_blocks(self) -> list[int]:
+        """The numbers of the general blocks that have come and made no whole message."""
+        return sorted(self._blocks.blocks)
+
+    @contextmanager
+    def refusing_on_tcp(self, host: str, port: int) -> Iterator[int]:
+        """Hold a port on which nothing listens, so that each connection to it is refused."""
+        with socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET) as held:
+            held.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            try:
+                held.bind((host, port))
+            except OSError as error:
+                raise UsageError(f"cannot bind {host} port {port}: {error}") from error
+            self.address = authority(host, held.getsockname()[1])
+            yield held.getsockname()[1]
 
     def listen_on_tcp(self, host: str, port: int) -> None:
         self.address = authority(host, self._reactor.listen(self._open_session, host, port))
@@ -73,7 +101,7 @@ class PushListener:
             self._arrived(datagram)
             return []
 
-        self._transport = PushTransport.UDP
+        self.transport = PushTransport.UDP
         self.address = authority(host, self._reactor.datagrams(receive, host, port))
 
     @contextmanager
@@ -83,7 +111,7 @@ class PushListener:
             stream = SerialStream(port, baud, 1, _READ_SECONDS, parity[0].upper())
         except (OSError, ValueError) as error:
             raise Unreachable(port, f"cannot open the port for pushes: {error}") from error
-        self._transport = PushTransport.HDLC
+        self.transport = PushTransport.HDLC
         stop = threading.Event()
         reader = threading.Thread(target=self._read_serial, args=(stream, stop), name="pushes", daemon=True)
         reader.start()
@@ -145,8 +173,15 @@ class PushListener:
     def _add(self, frame: wrapper.WrapperFrame, wire: bytes) -> None:
         entry = self._trace.record(self._device, BENCH, wire)
         message, entry.findings = apdu.decode(frame.apdu)
-        entry.note = f"push: {message.service if message else 'unreadable'}"
-        self.pushes.append(Push(frame, message, entry))
+        blocks: list[GeneralBlock] | None = []
+        if isinstance(message, GeneralBlock) and not entry.findings:
+            entry.note = f"push: {message}"
+            if (blocks := self._blocks.add(message)) is None:
+                return
+            frame = replace(frame, apdu=b"".join(block.content for block in blocks))
+            message, entry.findings = apdu.decode(frame.apdu)
+        entry.note = f"push: {message.service if message else 'unreadable'}" + ", in general blocks" * bool(blocks)
+        self.pushes.append(Push(frame, message, entry, tuple(blocks or ())))
 
     def _arrived(self, content: bytes) -> None:
         if self._transit:

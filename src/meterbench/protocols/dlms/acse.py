@@ -236,3 +236,4 @@ class ReleaseResponse(_Release, tag="63", service="rlre"):
 
 
 NORMAL_RELEASE = b"\x00"
+NOT_FINISHED = b"\x01"

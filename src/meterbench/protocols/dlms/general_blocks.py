@@ -7,6 +7,29 @@ GENERAL_BLOCK_RULE = "DLMS-general-block-transfer"
 BLOCK_HEADER = 9
 
 
+def unconfirmed_blocks(message: bytes, pdu_size: int) -> list[GeneralBlock]:
+    """A message that nobody acknowledges goes in one stream, with a window of 0."""
+    return [GeneralBlock.of(block, True, 0, 0) for block in split_into_blocks(message, pdu_size - BLOCK_HEADER)]
+
+
+class UnconfirmedBlocks:
+    """Joins the blocks of such a message. One that is repeated counts once, and block 1 starts anew."""
+
+    def __init__(self) -> None:
+        self.blocks: dict[int, GeneralBlock] = {}
+
+    def add(self, block: GeneralBlock) -> list[GeneralBlock] | None:
+        """All the blocks in order, once none is missing."""
+        if block.block_number == 1 and self.blocks.get(1, block) != block:
+            self.blocks = {}
+        self.blocks[block.block_number] = block
+        last = max(self.blocks)
+        if not self.blocks[last].last or sorted(self.blocks) != list(range(1, last + 1)):
+            return None
+        whole, self.blocks = self.blocks, {}
+        return [whole[number] for number in sorted(whole)]
+
+
 class Transfer:
     """Each side numbers all that it sends from 1, also the empty blocks that only acknowledge."""
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from meterbench.protocols.dlms import hdlc
 from meterbench.protocols.dlms.hdlc import HdlcFrame
 from meterbench.protocols.dlms.hdlc_transfer import MAX_MESSAGE
+from meterbench.protocols.dlms.services import GeneralBlock
 
 
 class Unsolicited(NamedTuple):
@@ -41,9 +42,12 @@ class UnsolicitedMessages:
                 continue
             self._joined += frames[0].information
             if not frames[0].segmented:
-                yield self._finish(frames[0] if self._joined[:3] in hdlc.LLC_HEADERS else None)
+                # Real meters put the LLC header before the first general block only.
+                known = self._joined.startswith((*hdlc.LLC_HEADERS, GeneralBlock.tag))
+                yield self._finish(frames[0] if known else None)
 
     def _finish(self, frame: HdlcFrame | None) -> Unsolicited:
-        message = Unsolicited(self._wire, frame, self._joined[3:] if frame else b"")
+        content = self._joined[len(hdlc.LLC_RESPONSE) :] if self._joined.startswith(hdlc.LLC_HEADERS) else self._joined
+        message = Unsolicited(self._wire, frame, content if frame else b"")
         self._wire = self._joined = b""
         return message

@@ -9,7 +9,6 @@ from meterbench.protocols.dlms.data import Data, DataType, WrongType, enum, octe
 from meterbench.protocols.dlms.profile import logical_name
 from meterbench.specs.obis import Obis
 
-UNITS = {"W": 27, "Wh": 30, "varh": 32}
 REGISTER_CLASSES = (3, 4)
 SCALER_UNIT = 3
 
@@ -28,6 +27,7 @@ MODES_WITH_DIRECT_RECONNECTION = (2, 4)
 class PushTransport(Coded):
     TCP = 0
     UDP = 1
+    SMS = 4
     HDLC = 5
 
 

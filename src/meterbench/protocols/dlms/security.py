@@ -18,6 +18,7 @@ CHALLENGE_SIZES = range(8, 65)
 # Tag, title, length, security header and authentication tag, at their longest.
 OVERHEAD = 1 + 9 + 3 + 5 + TAG_SIZE
 GENERAL_GLOBAL, GENERAL_DEDICATED = 0xDB, 0xDC
+_BROADCAST_KEY = 0x40
 
 # Plain tag: its name, and the tags that carry it under the global and the dedicated key.
 _SERVICES = {
@@ -77,6 +78,10 @@ class Ciphered(Apdu):
         return Protection(self.control & Protection.AUTHENTICATED_ENCRYPTED)
 
     @property
+    def broadcast(self) -> bool:
+        return bool(self.control & _BROADCAST_KEY)
+
+    @property
     def general(self) -> bool:
         return self.carries is None
 
@@ -133,12 +138,14 @@ def protect(
     counter: int,
     general: bool = False,
     dedicated: bool = False,
+    broadcast: bool = False,
 ) -> Ciphered:
-    """`dedicated` says which key `keys` holds. A service with no tag of its own takes general ciphering."""
-    body = _seal(plain, protection, keys, title, counter)
+    """`dedicated` and `broadcast` say which key `keys` holds. A service with no own tag takes general ciphering."""
+    control = protection.value | _BROADCAST_KEY * broadcast
+    body = _seal(plain, control, keys, title, counter)
     if general or not plain or plain[0] not in _GLOBAL:
-        return (_GENERAL_DEDICATED if dedicated else _GENERAL)(protection, counter, body, title)
-    return (_DEDICATED if dedicated else _GLOBAL)[plain[0]](protection, counter, body)
+        return (_GENERAL_DEDICATED if dedicated else _GENERAL)(control, counter, body, title)
+    return (_DEDICATED if dedicated else _GLOBAL)[plain[0]](control, counter, body)
 
 
 def decipher_unverified(message: Ciphered, key: bytes, title: bytes) -> bytes:

@@ -14,6 +14,7 @@ class KeyId(Coded):
     ENCRYPTION = 0
     BROADCAST = 1
     AUTHENTICATION = 2
+    MASTER = 3
 
 
 def policy_value(protection: Protection, version: int) -> int:
