@@ -29,13 +29,13 @@ class ImageFile(Table):
         return Image(self.identifier or self.image.stem, self.image.read_bytes(), self.version)
 
 
-@equipment("firmware")
+@equipment("firmware-image")
 class MeterFirmware(Equipment, ImageFile):
     """`original` is the image that the device runs now. The bench loads it again after each update."""
 
     original: ImageFile | None = None
 
 
-@equipment("concentrator-firmware")
+@equipment("concentrator-image")
 class ConcentratorFirmware(MeterFirmware):
     serves_concentrator: ClassVar[bool] = True
