@@ -20,8 +20,8 @@ _SPELLINGS = {"idDC": "IdDC", "idMeter": "IdMeters", "idMeters": "IdMeters"}
 PAYLOAD_ARGUMENTS = {"Order": "Order", "Report": "Payload", "RequestResponse": "RequestResult"}
 
 
-def _envelope(content: etree._Element) -> bytes:
-    envelope = etree.Element(f"{{{ENVELOPE}}}Envelope", nsmap={"soap": ENVELOPE})
+def _envelope(content: etree._Element, prefix: str = "soap") -> bytes:
+    envelope = etree.Element(f"{{{ENVELOPE}}}Envelope", nsmap={prefix: ENVELOPE})
     etree.SubElement(envelope, f"{{{ENVELOPE}}}Body").append(content)
     return etree.tostring(envelope, xml_declaration=True, encoding="UTF-8", pretty_print=True)
 
@@ -55,12 +55,14 @@ class SoapCall:
         }
         return cls(element.tag.rpartition("}")[0].lstrip("{"), local_name(element.tag), arguments)
 
-    def encode(self) -> bytes:
-        content = etree.Element(f"{{{self.namespace}}}{self.operation}", nsmap={None: self.namespace})  # type: ignore[dict-item]
+    def encode(self, prefixed: bool = False) -> bytes:
+        """`prefixed` writes the same call as other SOAP stacks do, with no default namespace."""
+        names = {"ns1" if prefixed else None: self.namespace}
+        content = etree.Element(f"{{{self.namespace}}}{self.operation}", nsmap=names)  # type: ignore[arg-type]
         for name, value in self.arguments.items():
             argument = etree.SubElement(content, f"{{{self.namespace}}}{name}", {_NIL: "true"} if value is None else {})
             argument.text = value
-        return _envelope(content)
+        return _envelope(content, "SOAP-ENV" if prefixed else "soap")
 
     @property
     def action(self) -> str:

@@ -27,6 +27,14 @@ class MeterStatus(Coded):
     PARTIALLY_APPLIED = 3
 
 
+class ComStatus(Coded):
+    """A meter as the concentrator sees it (8.20.2.2), numbered as in S24."""
+
+    PERMANENT_FAILURE = 0
+    TEMPORARY_FAILURE = 1
+    ACTIVE = 2
+
+
 class MeterError(NamedTuple):
     category: int
     code: int
@@ -35,9 +43,12 @@ class MeterError(NamedTuple):
         return f"{self.category}/{self.code}"
 
 
+CONCENTRATOR_ERROR = MeterError(1, 0)
 UNKNOWN_METER = MeterError(1, 1)
 TEMPORARY_FAILURE = MeterError(2, 1)
+PERMANENT_FAILURE = MeterError(2, 2)
 COSEM_ERROR = MeterError(3, 0)
+AUTHENTICATION_FAILURE = MeterError(3, 1)
 DATA_ERROR = MeterError(3, 2)
 NO_DATA = MeterError(3, 3)
 REJECTED_BY_METER = MeterError(3, 4)
