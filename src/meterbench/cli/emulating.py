@@ -4,25 +4,29 @@ import signal
 import sys
 import threading
 from contextlib import ExitStack
+from pathlib import Path
 from urllib.parse import urlsplit
 
 from meterbench.clock import WallClock
 from meterbench.emulators.faults import FAULTS
-from meterbench.lab.lab_file import Device, read_lab
-from meterbench.runner.bench_files import EMULATED_LAB
+from meterbench.lab.lab_file import Device
+from meterbench.runner.own_code import open_lab
 from meterbench.runner.rig import Rig, Station, takes_fault
-from meterbench.specs.vocabulary import PROFILES
 from meterbench.transports.reactor import listening_socket
 from meterbench.transports.trace import Trace
 from meterbench.user_input import UsageError, unknown
 
 
-def serve(profile: str, port: int, faults: list[str], soap_urls: list[str], ftp_urls: list[str]) -> None:
-    lab = read_lab(EMULATED_LAB)
-    by_profile = (name for name, device in lab.devices.items() if profile.lower() in device.declaration.profiles)
+def serve(
+    profile: str, port: int, faults: list[str], soap_urls: list[str], ftp_urls: list[str], path: Path | None
+) -> None:
+    lab = open_lab(path)
+    emulated = {name: device for name, device in lab.devices.items() if device.emulated}
+    by_profile = (name for name, device in emulated.items() if profile.lower() in device.declaration.profiles)
     name = next(by_profile, profile.lower())
-    if name not in lab.devices:
-        raise unknown("profile", profile, [*PROFILES, *lab.devices])
+    if name not in emulated:
+        profiles = {each for device in emulated.values() for each in device.declaration.profiles}
+        raise unknown("profile", profile, [*profiles, *emulated])
     device = lab.devices[name]
     for fault in faults:
         if fault not in FAULTS:

@@ -2,11 +2,18 @@
 
 import json
 from collections import Counter
+from pathlib import Path
 
 from meterbench.emulators.faults import FAULTS
 from meterbench.runner.catalog import catalog
 from meterbench.runner.coverage import coverage
+from meterbench.runner.own_code import open_lab
 from meterbench.runner.selection import FULL_SUITE, select
+
+
+def take_profiles_of(lab: Path | None) -> None:
+    if lab:
+        open_lab(lab)
 
 
 def show_cases(suite: str | None, only: list[str], as_json: bool) -> None:

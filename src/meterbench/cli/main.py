@@ -31,6 +31,9 @@ Suite = Annotated[str | None, typer.Option(metavar="NAME", help="smoke, readonly
 Workers = Annotated[
     int | None, typer.Option("-n", "--workers", min=1, max=64, metavar="N", help="Cases to run at once.")
 ]
+OwnLab = Annotated[
+    Path | None, typer.Option("--lab", metavar="FILE", help="A lab file, for the profiles and emulators that it adds.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
 
 
@@ -76,11 +79,11 @@ def run(
 
 
 @app.command()
-def prove(only: Only = None, workers: Workers = None) -> None:
+def prove(only: Only = None, workers: Workers = None, lab: OwnLab = None) -> None:
     """Run each scenario against each fault that it claims to catch."""
     from meterbench.cli.running import prove_cases
 
-    raise typer.Exit(prove_cases(tuple(only or ()), workers))
+    raise typer.Exit(prove_cases(tuple(only or ()), workers, lab))
 
 
 @app.command("list")
@@ -89,10 +92,12 @@ def list_cases(
     only: Only = None,
     faults: Annotated[bool, typer.Option("--faults", help="List the faults, not the cases.")] = False,
     as_json: Json = False,
+    lab: OwnLab = None,
 ) -> None:
     """List the cases."""
     from meterbench.cli import listing
 
+    listing.take_profiles_of(lab)
     if faults:
         listing.show_faults(as_json)
     else:
@@ -100,11 +105,12 @@ def list_cases(
 
 
 @app.command()
-def coverage(as_json: Json = False) -> None:
+def coverage(as_json: Json = False, lab: OwnLab = None) -> None:
     """Show the requirement register, and what covers each entry."""
-    from meterbench.cli.listing import show_coverage
+    from meterbench.cli import listing
 
-    show_coverage(as_json)
+    listing.take_profiles_of(lab)
+    listing.show_coverage(as_json)
 
 
 @app.command()
@@ -116,11 +122,12 @@ def emulate(
     ftp: Annotated[
         list[str] | None, typer.Option(metavar="URL", help="dtc: its ftp://user:password@host:port.")
     ] = None,
+    lab: OwnLab = None,
 ) -> None:
     """Serve an emulator for other programs, until Ctrl-C."""
     from meterbench.cli.emulating import serve
 
-    serve(profile, port, fault or [], head_end or [], ftp or [])
+    serve(profile, port, fault or [], head_end or [], ftp or [], lab)
 
 
 @app.command()

@@ -104,8 +104,8 @@ def _show_remarks(record: RunRecord, terminal: _Terminal) -> None:
         terminal.say("\n" + "\n".join(dict.fromkeys(remarks)), "yellow")
 
 
-def prove_cases(only: tuple[str, ...], workers: int | None) -> ExitStatus:
-    plan = make_plan(RunOptions(only=only, prove=True))
+def prove_cases(only: tuple[str, ...], workers: int | None, lab: Path | None = None) -> ExitStatus:
+    plan = make_plan(RunOptions(lab, only=only, prove=True))
     terminal = _Terminal(sum(bool(trial.faults) for trial in plan.trials))
 
     def show(case: CaseRecord) -> None:

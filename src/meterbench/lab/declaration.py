@@ -159,7 +159,8 @@ class Declaration(Table):
     @property
     def object_model(self) -> str:
         """That of the most specific profile."""
-        return PROFILES[next((name for name in self.profiles if name not in ("dlms", "interop")), "dlms")].objects
+        bases = {base for name in self.profiles for base in PROFILES[name].builds_on}
+        return PROFILES[next((name for name in self.profiles if name not in (*bases, "interop")), "dlms")].objects
 
     @property
     def traits(self) -> dict[str, object]:

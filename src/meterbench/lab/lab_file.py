@@ -13,6 +13,7 @@ from meterbench.clients.association import Credentials
 from meterbench.lab.client_secrets import ClientSecrets, usable_clients
 from meterbench.lab.declaration import ClientName, Declaration
 from meterbench.lab.equipment import EQUIPMENT, Equipment
+from meterbench.lab.own_profiles import take_in
 from meterbench.lab.secrets import Password
 from meterbench.lab.toml_files import Table, explain, one_of, read_model, spelled
 from meterbench.protocols.stg.criteria import Criteria
@@ -256,8 +257,18 @@ def _check_link(key: str, url: str | None, carried: Carried) -> None:
 
 class Lab(Table):
     format: Literal[1]
+    # Before the devices, whose declarations may name them.
+    profiles: list[Path] = Field(default_factory=list)
     timeouts: Timeouts = Timeouts()
     devices: dict[DeviceName, Device] = Field(min_length=1)
+
+    @field_validator("profiles")
+    @classmethod
+    def _take_in(cls, given: list[Path], info: ValidationInfo) -> list[Path]:
+        folders = [(info.context or {}).get("folder", Path()) / str(each).replace("\\", "/") for each in given]
+        for folder in folders:
+            take_in(folder)
+        return folders
 
 
 def read_lab(path: Path) -> Lab:

@@ -53,16 +53,20 @@ class Table(BaseModel):
 _Model = TypeVar("_Model", bound=Table)
 
 
-def read_model(path: Path, model: type[_Model]) -> _Model:
+def read_toml(path: Path) -> dict[str, Any]:
     # Text copied from a page often has no-break spaces, which look like any other.
     text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")
     try:
-        document = tomllib.loads(text)
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         hint = "; write a path with / or in single quotes" if "\\" in str(error) or "hex value" in str(error) else ""
         raise UsageError(f"{path} is not valid TOML: {error}{hint}") from error
     except RecursionError as error:
         raise UsageError(f"{path} is nested too deeply") from error
+
+
+def read_model(path: Path, model: type[_Model]) -> _Model:
+    document = read_toml(path)
     version = next((value for key, value in document.items() if spelled(key) == "format"), None)
     if version not in get_args(model.model_fields["format"].annotation):
         found = "has no format" if version is None else f"has format {version!r}"

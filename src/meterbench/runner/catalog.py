@@ -12,11 +12,12 @@ from pytest_bdd.parser import FeatureParser, ScenarioTemplate
 
 from meterbench.emulators.faults import FAULTS
 from meterbench.lab.needs import Need
+from meterbench.lab.own_profiles import FOLDERS
 from meterbench.results.record import StepRecord
 from meterbench.runner.bench_files import FEATURES
 from meterbench.specs.requirements import register
 from meterbench.specs.vocabulary import PROFILES, Change
-from meterbench.user_input import UsageError, unknown
+from meterbench.user_input import MEBIBYTE, UsageError, marked_encoding, read_bytes, unknown
 
 _TAGS = ("id", "req", "needs", "changes", "catches")
 _GENERATED = "generated"
@@ -53,24 +54,34 @@ def case_id(scenario_id: str, row: Mapping[str, str]) -> str:
     return f"{scenario_id}[{','.join(value.replace(' ', '-') for value in row.values())}]" if row else scenario_id
 
 
-@cache
 def catalog(folder: Path = FEATURES) -> tuple[Case, ...]:
+    """The bench's cases, and those of the profiles that the lab has added."""
+    return _catalog(folder, tuple(FOLDERS.items()))
+
+
+@cache
+def _catalog(folder: Path, added: tuple[tuple[str, Path], ...]) -> tuple[Case, ...]:
     order = list(PROFILES)
-    paths = sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*.feature"))
-    cases = [case for path in paths for case in _read_feature(folder, path)]
+    files = {file.relative_to(folder).as_posix(): file for file in folder.rglob("*.feature")}
+    for name, own in added:
+        files |= {f"{name}/{file.relative_to(own).as_posix()}": file for file in own.glob("features/**/*.feature")}
+    cases = [case for path in sorted(files) for case in _read_feature(files[path], path)]
     if repeated := [name for name, count in Counter(case.id for case in cases).items() if count > 1]:
         raise UsageError(f"two cases have the id {repeated[0]}")
     return tuple(sorted(cases, key=lambda case: order.index(case.profile)))
 
 
-def _read_feature(folder: Path, path: str) -> Iterator[Case]:
-    line = 1
+def _read_feature(file: Path, path: str) -> Iterator[Case]:
+    line, profile = 1, path.split("/")[0]
     try:
-        if path.split("/")[0] not in PROFILES:
-            raise unknown("profile folder", path.split("/")[0], PROFILES)
-        scenarios = FeatureParser(str(folder), path).parse().scenarios.values()
+        if profile not in PROFILES:
+            raise unknown("profile folder", profile, PROFILES)
+        content = read_bytes(file, MEBIBYTE)
+        if marked_encoding(content) or content.decode(errors="replace").encode() != content:
+            raise UsageError("save a feature file as UTF-8 with no byte-order mark")
+        scenarios = FeatureParser(str(file.parent), file.name).parse().scenarios.values()
         # pytest-bdd keeps scenarios by name, and would drop one of two that share it.
-        if len(scenarios) != len(_SCENARIO_LINE.findall((folder / path).read_text(encoding="utf-8"))):
+        if len(scenarios) != len(_SCENARIO_LINE.findall(content.decode())):
             raise UsageError("two scenarios have the same name")
         for scenario in scenarios:
             line = scenario.line_number
@@ -79,7 +90,7 @@ def _read_feature(folder: Path, path: str) -> Iterator[Case]:
             for row, row_tags in rows or [({}, set())]:
                 yield _case(scenario, path, row, shared | row_tags)
     except (UsageError, GherkinParseError) as error:
-        raise UsageError(f"features/{path}, line {line}: {error}") from error
+        raise UsageError(f"{file if profile in FOLDERS else f'features/{path}'}, line {line}: {error}") from error
 
 
 def _values(tags: Iterable[str], name: str, known: Iterable[str] | None = None, kind: str = "") -> list[str]:

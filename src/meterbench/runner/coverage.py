@@ -1,5 +1,6 @@
 """The requirement register, with what covers each entry."""
 
+from collections import defaultdict
 from typing import Any
 
 from meterbench.runner.catalog import catalog
@@ -8,8 +9,12 @@ from meterbench.specs.requirements import register
 
 def coverage() -> list[dict[str, Any]]:
     entries = []
+    covering = defaultdict(list)
+    for case in catalog():
+        for name in case.requirements:
+            covering[name].append(case.id)
     for requirement in register().values():
-        cases = [case.id for case in catalog() if requirement.id in case.requirements]
+        cases = covering[requirement.id]
         status = "covered" if cases else requirement.status or "missing"
         reason = "" if cases else requirement.reason or "no scenario names it"
         entries.append(

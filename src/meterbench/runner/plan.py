@@ -7,10 +7,11 @@ from functools import cached_property
 from pathlib import Path
 
 from meterbench.emulators.faults import FAULTS
-from meterbench.lab.lab_file import Device, Lab, lab_of_one_meter, read_lab
+from meterbench.lab.lab_file import Device, Lab, lab_of_one_meter
+from meterbench.lab.own_profiles import FOLDERS
 from meterbench.results.verdicts import Verdict
-from meterbench.runner.bench_files import EMULATED_LAB
 from meterbench.runner.catalog import Case
+from meterbench.runner.own_code import open_lab
 from meterbench.runner.rig import part_kinds
 from meterbench.runner.selection import DEFAULT_SUITE, FULL_SUITE, names_generated_case, select
 from meterbench.user_input import UsageError, unknown
@@ -124,7 +125,7 @@ def make_plan(options: RunOptions) -> Plan:
         for case in cases
         if case.profile in profiles[name]
     ]
-    return Plan(options, lab, tuple(_proofs(cases, trials) if options.prove else trials))
+    return Plan(options, lab, tuple(_proofs(cases, trials, options.lab is None) if options.prove else trials))
 
 
 def _lab(options: RunOptions) -> Lab:
@@ -134,11 +135,14 @@ def _lab(options: RunOptions) -> Lab:
         if options.lab:
             raise UsageError("give either --lab, or --profile with --link")
         return lab_of_one_meter(options.profile, options.link)
-    return read_lab(options.lab or EMULATED_LAB)
+    return open_lab(options.lab)
 
 
-def _proofs(cases: list[Case], trials: list[Trial]) -> list[Trial]:
-    """For each case and fault: the first emulator that can show it, once sound and once with the fault."""
+def _proofs(cases: list[Case], trials: list[Trial], whole: bool) -> list[Trial]:
+    """For each case and fault: the first emulator that can show it, once sound and once with the fault.
+
+    The bench's own lab is `whole`: it has an emulator for each. A user's has to for the user's profiles alone.
+    """
     runnable = defaultdict(list)
     for trial in trials:
         if not trial.gate():
@@ -149,6 +153,8 @@ def _proofs(cases: list[Case], trials: list[Trial]) -> list[Trial]:
     for case in cases:
         for name in case.faults:
             sound = next((trial for trial in runnable[case.id] if FAULTS[name].fits(kinds[trial.device_name])), None)
+            if sound is None and not whole and case.profile not in FOLDERS:
+                continue
             if sound is None:
                 raise UsageError(f"{case.id} applies to no emulator that can have the fault {name}")
             for trial in (sound, Trial(case, sound.device_name, sound.device, (name,))):

@@ -13,6 +13,8 @@ from meterbench.specs.obis import Attribute, Method, Obis
 from meterbench.specs.vocabulary import CLIENT_ROLES
 
 ANY_ATTRIBUTE = "*"
+_BY_MEMBER = ("values", "defaults", "types", "ranges", "trials")
+_DEFINED: dict[str, list[dict[str, Any]]] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,8 @@ class ObjectSpec:
     # For each attribute or method, the letters r, w and x by client.
     rights: dict[str, dict[str, str]] = field(default_factory=dict)
     needs: tuple[str, ...] = ()
+    # The model that states it.
+    origin: str = ""
     facts: dict[str, Any] = field(default_factory=dict)
 
     def attribute(self, name: str) -> Attribute:
@@ -83,6 +87,12 @@ def model_for(name: str, options: Mapping[str, object]) -> Model:
     return _model(name, frozenset(text for text in _conditions(name) if all_hold([text], options)))
 
 
+def define_model(name: str, parts: list[dict[str, Any]]) -> None:
+    """Add a model that is not among the bench's own. Raises ValueError if it is unsound."""
+    _DEFINED[name] = parts
+    _model(name, None)
+
+
 def own_classes(name: str) -> dict[tuple[int, int], InterfaceClass]:
     """The classes that this model adds to those of the standard, or puts in their place."""
     return _model(name, None).own_classes
@@ -90,14 +100,32 @@ def own_classes(name: str) -> dict[tuple[int, int], InterfaceClass]:
 
 @cache
 def _document(name: str) -> dict[str, Any]:
-    parts = [part | {"objects": dict(_expanded(part.get("objects", {})))} for part in documents(f"objects/{name}")]
-    document = merged(parts, name)
+    stated = _DEFINED.get(name) or documents(f"objects/{name}")
+    document = merged((part | {"objects": dict(_expanded(part.get("objects", {})))} for part in stated), name)
+    document["objects"] = {key: entry | {"origin": name} for key, entry in document["objects"].items()}
     inherited = _document(document["extends"]) if "extends" in document else {}
     tables = ("objects", "components", "classes", "rights")
     whole = {table: inherited.get(table, {}) | document.get(table, {}) for table in tables}
+    if document.get("refines"):
+        _refine(whole["objects"], inherited["objects"], document["objects"])
     for unwanted in document.get("without", ()):
         del whole["objects"][unwanted]
     return whole
+
+
+def _refine(objects: dict[str, Any], inherited: dict[str, Any], own: dict[str, Any]) -> None:
+    """An object with the name, or the class and code, of an inherited one keeps that one's name and other keys."""
+    by_place = {(entry["class"], Obis.parse(entry["obis"])): key for key, entry in inherited.items()}
+    for key, entry in own.items():
+        place = (entry["class"], Obis.parse(entry["obis"])) if entry.keys() >= {"class", "obis"} else None
+        if known := by_place.get(place, key if key in inherited and place is None else None):  # type: ignore[arg-type]
+            del objects[key]
+            tables = {
+                name: inherited[known].get(name, {}) | entry[name] for name in ("types", "values") if name in entry
+            }
+            objects[known] = inherited[known] | entry | tables
+        elif key in inherited:
+            raise ValueError(f"the name {key} is that of another object, {inherited[key]['obis']}")
 
 
 @cache
@@ -121,7 +149,8 @@ def _model(name: str, holding: frozenset[str] | None) -> Model:
         try:
             spec = objects[object_name] = _spec(object_name, entry, own, document["rights"])
         except (LookupError, ValueError) as error:
-            raise ValueError(f"object {object_name} of {name}: {error!r}") from error
+            cause = f"it has no {error}" if isinstance(error, KeyError) else error
+            raise ValueError(f"object {object_name} of {name}: {cause}") from error
         twin = places.setdefault((spec.interface.id, spec.obis), object_name)
         if holding is not None and twin != object_name:
             raise ValueError(f"{name}: {twin} and {object_name} are both {spec.obis} of class {spec.interface.id}")
@@ -156,9 +185,10 @@ def _spec(
         invocable=tuple(facts.pop("invocable", ())),
         rights={member: dict(grant.split(":") for grant in text.split()) for member, text in rights.items()},
         needs=tuple(facts.pop("needs", ())),
+        origin=facts.pop("origin"),
         facts=facts,
     )
-    named = {*spec.writable, *spec.invocable, *rights, *facts.get("values", ()), *facts.get("types", ())}
+    named = {*spec.writable, *spec.invocable, *rights, *(key for table in _BY_MEMBER for key in facts.get(table, ()))}
     if strangers := named - {ANY_ATTRIBUTE, *interface.attributes, *interface.methods}:
         raise ValueError(f"class {class_id} has no attribute or method {min(strangers)}")
     if strangers := {client for granted in spec.rights.values() for client in granted} - CLIENT_ROLES.keys():

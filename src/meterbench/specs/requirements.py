@@ -1,10 +1,11 @@
 """The requirement register, from requirements/*.toml."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Literal
+from typing import Any, Literal
 
-from meterbench.specs.files import FOLDER, load
+from meterbench.specs.files import documents
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,12 @@ class Requirement:
     summary: str
     status: Literal["manual", "untestable"] | None = None
     reason: str = ""
+    # The conditions under which a manual one is on a device's checklist.
+    needs: Sequence[str] = ()
+
+    @property
+    def profile(self) -> str:
+        return self.id.partition("-")[0].lower()
 
     def __str__(self) -> str:
         return f"{self.id} ({self.document} {self.clause}): {self.summary}"
@@ -22,12 +29,11 @@ class Requirement:
 
 @cache
 def register() -> dict[str, Requirement]:
-    documents = (load(f"requirements/{path.stem}") for path in sorted((FOLDER / "requirements").glob("*.toml")))
-    return {
-        requirement_id: Requirement(requirement_id, document["document"], **entry)
-        for document in documents
-        for requirement_id, entry in document["requirements"].items()
-    }
+    return {each.id: each for document in documents("requirements") for each in requirements_in(document)}
+
+
+def requirements_in(document: dict[str, Any]) -> list[Requirement]:
+    return [Requirement(name, document["document"], **entry) for name, entry in document["requirements"].items()]
 
 
 def lies_within(requirement_id: str, section: str) -> bool:

@@ -173,3 +173,6 @@ class Reactor:
                     key.data()
                 except Exception as crash:
                     self.crashes.append(crash)
+                    # Else the peer would wait out its timeout.
+                    if isinstance(key.fileobj, socket.socket) and key.fileobj.type == socket.SOCK_STREAM:
+                        self.forget(key.fileobj)

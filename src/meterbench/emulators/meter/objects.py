@@ -121,4 +121,5 @@ def _initial_values(spec: ObjectSpec) -> dict[str, Data]:
     values = {"logical_name": octet_string(spec.obis)}
     if "default" in spec.facts:
         values["value"] = typed(spec.types["value"], spec.facts["default"])
-    return values | {name: typed(spec.types[name], plain) for name, plain in spec.facts.get("values", {}).items()}
+    stated = spec.facts.get("values", {}) | spec.facts.get("defaults", {})
+    return values | {name: typed(spec.types[name], plain) for name, plain in stated.items()}
