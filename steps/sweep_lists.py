@@ -23,7 +23,7 @@ _VALUE_SHOWN = 60
 def lists_equal_single_reads(meter: Meter, declaration: Declaration) -> None:
     findings = Findings("attributes", "the same in a list as alone")
     tried = False
-    for name in declaration.clients:
+    for name in (name for name, client in declaration.clients.items() if not client.pre_established):
         if name not in meter.clients:
             findings.not_judged(f"the {name} client", "the lab does not have its secrets")
             continue

@@ -44,9 +44,11 @@ class Meter:
         self.zone = access.zone
         self.changes = changes
         # A copy, since a case may change a key or a policy.
-        self.clients = dict(access.clients)
+        self.clients = {name: each for name, each in access.clients.items() if not each.pre_established}
+        self.pre_established = {name: each for name, each in access.clients.items() if each.pre_established}
         self._access = access
         self._link = access.link
+        self._counted_at = access.link.url
         self._clock = access.link.trace.clock
         self._open: DlmsClient | None = None
         self._last_use = 0.0
@@ -60,16 +62,29 @@ class Meter:
     def link_url(self) -> str:
         return self._link.url
 
+    @property
+    def link_settings(self) -> LinkSettings:
+        return self._link
+
     def beside(self) -> "Meter":
         """The same meter over a second link. The caller closes it."""
-        return Meter(self._access, self.changes, self.id)
+        return self.over(self._link.url)
+
+    def over(self, url: str) -> "Meter":
+        """The same meter over this link, with the same invocation counters. The caller closes it."""
+        other = Meter(replace(self._access, link=replace(self._link, url=url)), self.changes, self.id)
+        other._counted_at = self._counted_at
+        return other
+
+    def counter_under(self, key: bytes) -> InvocationCounter:
+        return counter_for(self._counted_at, self._link.server_address, key)
 
     def connect(self, name: str, proposal: Proposal | None = None) -> DlmsClient:
         """A client on a new link, with no association yet."""
         credentials, counter = self.clients[name], None
         # The counter goes with the lab's key, so that it also rises through a change of key and back.
         if keys := self._access.clients.get(name, credentials).keys:
-            counter = counter_for(self._link.url, self._link.server_address, keys.encryption)
+            counter = self.counter_under(keys.encryption)
             if credentials.counter:
                 counter.catch_up(self.receive_counter(name))
         return self._connect(credentials, counter, proposal)

@@ -49,7 +49,10 @@ class DeclaredClient(Table):
     security: Annotated[str, one_of("security", _PROTECTIONS)] = "none"
     ciphering: Annotated[str, one_of("ciphering", ("service-specific", "general"))] = "service-specific"
     counter: ObisText | None = None
+    broadcast_counter: ObisText | None = None
     security_setup: ObisText | None = None
+    # It sends no AARQ.
+    pre_established: bool = False
     services: list[Annotated[str, one_of("service", _SERVICES)]] | None = None
     # The client's whole object list: OBIS codes by class id.
     objects: dict[Annotated[int, Field(ge=1, le=0xFFFF)], list[ObisText]] | None = None
@@ -68,7 +71,7 @@ class DeclaredClient(Table):
 
     @model_validator(mode="after")
     def _counter_with_keys(self) -> Self:
-        if self.uses_keys and not self.counter:
+        if self.uses_keys and not self.counter and not self.pre_established:
             raise ValueError("a client with keys needs `counter`, the OBIS code of the meter's receive counter")
         return self
 

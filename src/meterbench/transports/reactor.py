@@ -4,7 +4,7 @@ import contextlib
 import selectors
 import socket
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from typing import Self
 
 from meterbench.transports.pseudo_terminal import PseudoTerminal
@@ -131,7 +131,9 @@ class Reactor:
 
         return self.accept(handle, host, port)
 
-    def datagrams(self, answer: Callable[[Hashable, bytes], list[bytes]], host: str = LOOPBACK, port: int = 0) -> int:
+    def datagrams(
+        self, answer: Callable[[Hashable, bytes], Iterable[bytes]], host: str = LOOPBACK, port: int = 0
+    ) -> int:
         """Listen on UDP, and return the port. `answer` takes the sender's address and one datagram."""
         bound = datagram_socket(host, port)
         bound.setblocking(False)
