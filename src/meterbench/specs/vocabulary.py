@@ -20,6 +20,8 @@ class Change(StrEnum):
     FIRMWARE = "firmware"
     # Apart from the keys, because a stronger security policy cannot be taken back.
     POLICY = "policy"
+    # Apart from the settings, because a wrong address cuts a concentrator off.
+    NETWORK = "network"
 
 
 @dataclass(frozen=True)
