@@ -30,6 +30,12 @@ class PseudoTerminal:
 
         return bool(termios.tcgetattr(self._theirs)[5] == getattr(termios, f"B{baud}"))
 
+    def stop_bits(self) -> int:
+        """As the client has set its port."""
+        import termios
+
+        return 2 if termios.tcgetattr(self._theirs)[2] & termios.CSTOPB else 1
+
     def read(self) -> bytes:
         with contextlib.suppress(BlockingIOError):
             return os.read(self.descriptor, _CHUNK)
