@@ -5,21 +5,21 @@ from pytest_bdd import given, parsers, when
 from meterbench.clients.concentrator import Concentrator
 from meterbench.clients.tap import Tap, TappedRequest
 from meterbench.clock import Clock
-from meterbench.lab.meter_below import MeterBelow
+from meterbench.lab.meter_below import MeterBelow, PlcLine
 from meterbench.lab.stimuli import Stimuli
 from meterbench.results.checks import Inconclusive
 from meterbench.specs.vocabulary import DEFECT
 from meterbench.transports.trace import Exchange
 
 
-def tapped(meter: MeterBelow, request: Exchange) -> list[TappedRequest]:
+def tapped(meter: MeterBelow | PlcLine, request: Exchange) -> list[TappedRequest]:
     """What the concentrator asked of the meter after it got this request."""
     tap: Tap | None = meter.tap
     assert tap is not None and request.sent is not None, "the scenario lacks @needs:tap"
     if tap.unopened:
         raise Inconclusive("the tap cannot decipher the concentrator's traffic")
     if not tap.requests:
-        raise Inconclusive(f"nothing has passed the tap; does the concentrator reach {meter.meter.id} through it?")
+        raise Inconclusive("nothing has passed the tap; does the concentrator reach the meter through it?")
     return [each for each in tap.requests if each.entry.sequence > request.sent.sequence]
 
 
@@ -34,8 +34,8 @@ def set_parameter(concentrator: Concentrator, name: str, value: str) -> None:
 
 
 @given(parsers.parse("meter {number:d} is out of reach"))
-def cut_link(meters: list[MeterBelow], number: int) -> None:
-    meters[number - 1].stimuli.apply("plc-link", "cut")
+def cut_link(plc_lines: list[PlcLine], number: int) -> None:
+    plc_lines[number - 1].stimuli.apply("plc-link", "cut")
 
 
 @given(parsers.parse("the meter has the defect {name}"))

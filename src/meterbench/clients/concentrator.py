@@ -1,14 +1,13 @@
-"""A concentrator as a step holds it: the head end's calls to its web service."""
+"""A concentrator as a step holds it: the requests and orders of a head end."""
 
-import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
-from http import HTTPStatus
 
 from meterbench.clients.changes import Changes
+from meterbench.clients.concentrator_service import ConcentratorService
 from meterbench.clients.errors import DeviceError, Refused, Violation
-from meterbench.clients.head_end import HeadEnd, record_judged
+from meterbench.clients.head_end import HeadEnd
 from meterbench.clients.transaction import Transaction
 from meterbench.protocols.findings import errors
 from meterbench.protocols.stg import soap
@@ -16,20 +15,20 @@ from meterbench.protocols.stg.messages import Message, Record, meter_part
 from meterbench.protocols.stg.soap import SoapCall
 from meterbench.protocols.stg.statuses import RequestStatus, SwitchOrder
 from meterbench.protocols.stg.timestamps import format_timestamp, parse_timestamp
-from meterbench.protocols.stg.validation import SCHEMA_RULE, Judgement
-from meterbench.specs.dtc import MESSAGES
+from meterbench.protocols.stg.validation import SCHEMA_RULE
+from meterbench.specs.dtc import NETWORK_PARAMETERS
 from meterbench.specs.vocabulary import Change
-from meterbench.transports import http
-from meterbench.transports.errors import LinkError, Noise
+from meterbench.transports.errors import LinkError
 from meterbench.transports.link import LinkSettings
-from meterbench.transports.trace import BENCH, Exchange
+from meterbench.transports.trace import Exchange
 
-_PRIORITY = "1"
-_REBOOT = "T01"
+USUAL_PRIORITY = 1
+ALL_EVENTS = "EvGroup:;EvCode:"
 _POLL_SECONDS = 2
 # An order's default window reaches this far on each side of now.
 _WINDOW_SECONDS = 3600
-_requests_made = itertools.count()
+# The report that shows what each order has set.
+_SHOWN_BY = {"B07": "S12", "B41": "S41"}
 
 
 @dataclass(frozen=True)
@@ -52,16 +51,17 @@ class Concentrator:
     ) -> None:
         """`patience` is how long the concentrator may take over a request, in seconds."""
         self.id, self.head_end, self.zone, self.patience = device_id, head_end, zone, patience
-        self.clock = link.trace.clock
-        self._link, self._changes = link, changes
-        self._parameters: Record | None = None
-        self._original: dict[str, str] = {}
-        self._clock_offset = 0.0
+        self.clock, self.changes = link.trace.clock, changes
+        self.service = ConcentratorService(device_id, link, head_end)
+        self._reported: dict[str, Record] = {}
+        self._original: dict[str, dict[str, str]] = {"B07": {}, "B41": {}}
+        self._clock_offset: float | None = None
 
     def now(self) -> float:
         """The time on the concentrator's own clock."""
-        self.parameters()
-        return self.clock.now() + self._clock_offset
+        if self._clock_offset is None:
+            self.parameters()
+        return self.clock.now() + (self._clock_offset or 0)
 
     def timestamp(self, moment: float) -> str:
         return format_timestamp(moment, self.zone)
@@ -72,75 +72,13 @@ class Concentrator:
         except ValueError as error:
             raise Violation(SCHEMA_RULE, "a timestamp", str(error), evidence) from error
 
-    def parameters(self) -> Record:
-        """The S12 record, as last reported."""
-        if self._parameters is None:
-            self._learn(self.ask("S12"))
-        assert self._parameters is not None
-        return self._parameters
-
-    def configure(self, settings: Mapping[str, str]) -> None:
-        """Set parameters with B07, and put the old values back when the case ends."""
-        self._changes.require(Change.SETTINGS, "B07")
-        current = self.parameters().fields
-        if missing := settings.keys() - current.keys():
-            raise Refused(f"S12 lacks {', '.join(sorted(missing))}, so the bench could not put it back")
-        if differing := {name: value for name, value in settings.items() if current[name] != value}:
-            self._original = {name: current[name] for name in differing} | self._original
-            self._changes.on_undo(f"the parameters of {self.id}", lambda: self._set_parameters(self._original))
-            self._set_parameters(differing)
-
-    def add_task(self, task: Record) -> Transaction:
-        name = task.fields["TpTar"]
-        self._changes.require(Change.SETTINGS, "B07")
-        self._changes.on_undo(f"task {name} of {self.id}", lambda: self.remove_task(name))
-        return self._apply(Record("B07", children=[task]))
-
-    def remove_task(self, name: str) -> None:
-        if any(task.fields.get("TpTar") == name for task in self.parameters().all("TP")):
-            removal = {
-                "TpTar": name,
-                "TpHi": self.timestamp(self.now()),
-                "TpPer": "",
-                "TpMet": "",
-                "TpPrio": "",
-            }
-            self._apply(Record("B07", children=[Record("TP", removal)]))
-
-    def switch(
-        self,
-        meter_ids: Sequence[str],
-        order: SwitchOrder,
-        earliest: float | None = None,
-        latest: float | None = None,
-    ) -> Transaction:
-        """Send a B03. Its dates are in seconds from now."""
-        self._changes.require(Change.SUPPLY, "B03")
-        self._will_end_billing(meter_ids)
+    def window(self, earliest: float | None = None, latest: float | None = None) -> dict[str, str]:
+        """An order's Fini and Ffin, in seconds from now."""
         now = self.now()
-        fields = {
+        return {
             "Fini": self.timestamp(now + (-_WINDOW_SECONDS if earliest is None else earliest)),
             "Ffin": self.timestamp(now + (_WINDOW_SECONDS if latest is None else latest)),
-            "Order": str(order.value),
         }
-        return self._order("B03", [meter_part(each, [Record("B03", fields)]) for each in meter_ids], meter_ids)
-
-    def reboot(self) -> None:
-        """Send T01, and wait until the concentrator serves requests again."""
-        self._changes.require(Change.SETTINGS, "a reboot")
-        now = self.now()
-        window = {"Fini": self.timestamp(now - _WINDOW_SECONDS), "Ffin": self.timestamp(now + _WINDOW_SECONDS)}
-        transaction = self._order("B11", [Record("B11", {"Order": _REBOOT, "Args": "", **window})])
-        if not transaction.accepted:
-            raise Refused("the concentrator did not take the order to reboot", transaction.exchange)
-        deadline = self.clock.now() + self.patience
-        while True:
-            self.clock.sleep(_POLL_SECONDS)
-            try:
-                return self._learn(self.ask("S12"))
-            except (LinkError, DeviceError):
-                if self.clock.now() > deadline:
-                    raise
 
     def ask(
         self,
@@ -149,108 +87,244 @@ class Concentrator:
         start: float | None = None,
         end: float | None = None,
         source: str = "DCC",
+        *,
+        priority: int = USUAL_PRIORITY,
+        head_end: int | None = None,
+        wait: bool = True,
     ) -> Transaction:
-        """Request a report asynchronously, and wait until the request has ended."""
-        arguments = self._report_arguments(report, meter_ids, start, end) | {"Source": source}
-        transaction = self._start("AsynchRequest", self._new_request_id(), arguments, meter_ids)
-        transaction.wait(self.patience, report_can_close=MESSAGES[report].channel == "ws")
-        return transaction
+        """Request a report asynchronously. No `meter_ids` means all meters."""
+        call = self.request_call(report, meter_ids, start, end, priority, head_end, Source=source)
+        return self._run(call, report, meter_ids, wait)
 
-    def ask_billing_now(self, meter_ids: Sequence[str]) -> Answer:
-        """Request an S27 synchronously."""
-        self._will_end_billing(meter_ids)
+    def query(
+        self,
+        report: str,
+        criteria: str = ALL_EVENTS,
+        meter_ids: Sequence[str] = (),
+        start: float | None = None,
+        end: float | None = None,
+    ) -> Transaction:
+        """A ReportQuery for S09 or S17."""
+        arguments = {"QueryID": "Q1", "Parameters": criteria}
+        call = self.request_call(report, meter_ids, start, end, USUAL_PRIORITY, None, "ReportQuery", **arguments)
+        return self._run(call, report, meter_ids, wait=True)
+
+    def ask_now(
+        self, report: str, meter_ids: Sequence[str], start: float | None = None, end: float | None = None
+    ) -> Answer:
+        """Request a report synchronously."""
+        if report == "S27":
+            self.will_end_billing(meter_ids)
         # A quick request first, so that a silent port does not cost the long wait of a synchronous one.
-        self.parameters()
-        arguments = self._report_arguments("S27", meter_ids, None, None)
-        judgement, exchange = self._call("Request", self._new_request_id(), arguments, self.patience)
+        self.now()
+        call = self.request_call(report, meter_ids, start, end, operation="Request")
+        judgement, exchange = self.service.call(call, self.patience)
         if judgement.message is None:
             flaw = next((finding.text for finding in errors(judgement.findings)), "no report")
-            raise Violation(SCHEMA_RULE, "an S27 report as the result", flaw, exchange)
+            raise Violation(SCHEMA_RULE, f"an {report} report as the result", flaw, exchange)
         return Answer(judgement.message, exchange)
 
-    def _will_end_billing(self, meter_ids: Sequence[str]) -> None:
-        self._changes.require(Change.DATA, "S27, which ends the billing period,")
-        for meter_id in meter_ids:
-            self._changes.cannot_undo(f"the billing period of {meter_id} may have been ended")
+    def ask_billing_now(self, meter_ids: Sequence[str]) -> Answer:
+        return self.ask_now("S27", meter_ids)
 
-    def _report_arguments(
-        self, report: str, meter_ids: Sequence[str], start: float | None, end: float | None
-    ) -> dict[str, str]:
-        return {
+    def request_call(
+        self,
+        report: str,
+        meter_ids: Sequence[str] = (),
+        start: float | None = None,
+        end: float | None = None,
+        priority: int = USUAL_PRIORITY,
+        head_end: int | None = None,
+        operation: str = "AsynchRequest",
+        **further: str,
+    ) -> SoapCall:
+        arguments = {
             "IdRpt": report,
             "tfStart": "" if start is None else self.timestamp(start),
             "tfEnd": "" if end is None else self.timestamp(end),
             "IdMeters": ",".join(meter_ids),
-            "Priority": _PRIORITY,
+            "Priority": str(priority),
+            **further,
+            **({"STGSource": str(head_end)} if head_end else {}),
         }
+        return self.service.soap_call(operation, self.service.new_request_id(), arguments)
 
-    def _set_parameters(self, settings: dict[str, str]) -> None:
-        transaction = self._apply(Record("B07", settings))
-        reported = self.parameters().fields
-        if wrong := [name for name, value in settings.items() if reported.get(name) != value]:
-            raise Refused(f"the concentrator did not take {', '.join(wrong)}", transaction.exchange)
-
-    def _apply(self, order: Record) -> Transaction:
-        transaction = self._order("B07", [order])
-        transaction.wait(self.patience)
-        closing = transaction.closing
-        if closing is None or closing.status is not RequestStatus.SUCCESS:
-            raise Refused(
-                f"B07 ended with status {closing.status if closing else 'none'}", transaction.evidence(closing)
-            )
-        self._learn(transaction if transaction.reports("S12") else self.ask("S12"))
-        return transaction
-
-    def _learn(self, transaction: Transaction) -> None:
-        report = next(iter(transaction.reports("S12")), None)
-        records = [each for each in report.message.content if each.tag == "S12"] if report and report.message else []
-        if not report or not records:
-            raise Refused("the concentrator sent no S12", transaction.evidence(transaction.closing))
-        self._parameters = records[0]
-        # The report was made between our request and its arrival; within that span the clocks cannot be told apart.
-        made = self.instant(records[0].fields.get("Fh", ""), transaction.evidence(report))
-        assert transaction.exchange.sent is not None
-        self._clock_offset = made - min(max(made, transaction.exchange.sent.time - 1), report.entry.time)
-
-    def _new_request_id(self) -> int:
-        """Unique across runs, and within the signed 32 bits that some concentrators keep."""
-        return int(self.clock.now()) % 20_000_000 * 100 + next(_requests_made) % 100 + 1
-
-    def _order(self, name: str, content: list[Record], meter_ids: Sequence[str] = ()) -> Transaction:
-        request_id = self._new_request_id()
-        document = Message(name, request_id, self.id, content).encode().decode()
-        return self._start("Order", request_id, {"Format": "0", "Order": document, "Priority": _PRIORITY}, meter_ids)
-
-    def _start(
-        self, operation: str, request_id: int, arguments: dict[str, str], meter_ids: Sequence[str]
+    def order(
+        self,
+        name: str,
+        content: list[Record],
+        meter_ids: Sequence[str] = (),
+        *,
+        change: Change | None = Change.SETTINGS,
+        settings: Mapping[str, str] | None = None,
+        priority: int = USUAL_PRIORITY,
+        head_end: int | None = None,
+        compressed: bool = False,
+        wait: bool = True,
     ) -> Transaction:
-        judgement, exchange = self._call(operation, request_id, arguments, self._link.timeout)
-        assert judgement.call is not None
-        return Transaction(
-            request_id, judgement.call.acknowledges, exchange, tuple(meter_ids), self.head_end, self.clock
+        """`content` stands in Cnc, and `settings` on it. The caller sees to undoing the `change`."""
+        if change:
+            self.changes.require(change, name)
+        order = Message(name, self.service.new_request_id(), self.id, content, settings=dict(settings or {}))
+        call = self.order_call(order.request_id or 0, order.encode(), priority, head_end, compressed)
+        return self._run(call, name, meter_ids, wait)
+
+    def order_meters(
+        self, name: str, records: Mapping[str, Record], *, change: Change | None = Change.SETTINGS, wait: bool = True
+    ) -> Transaction:
+        """An order with one record for each meter."""
+        content = [meter_part(meter_id, [record]) for meter_id, record in records.items()]
+        return self.order(name, content, list(records), change=change, wait=wait)
+
+    def order_call(
+        self,
+        request_id: int,
+        document: bytes,
+        priority: int = USUAL_PRIORITY,
+        head_end: int | None = None,
+        compressed: bool = False,
+    ) -> SoapCall:
+        arguments = {
+            "Format": str(int(compressed)),
+            "Order": soap.pack_payload(document, compressed),
+            "Priority": str(priority),
+            **({"STGSource": str(head_end)} if head_end else {}),
+        }
+        return self.service.soap_call("Order", request_id, arguments)
+
+    def command(self, name: str, change: Change = Change.SETTINGS, *, wait: bool = True) -> Transaction:
+        """A B11 with one of T01 to T13."""
+        return self.order(
+            "B11", [Record("B11", {"Order": name, "Args": "", **self.window()})], change=change, wait=wait
         )
 
-    def _call(
-        self, operation: str, request_id: int, arguments: dict[str, str], timeout: float
-    ) -> tuple[Judgement, Exchange]:
-        trace, url, device = self._link.trace, self._link.url, self._link.device
-        call = SoapCall(soap.CONCENTRATOR, operation, {"IdPet": str(request_id), **arguments, "IdDC": self.id})
-        sent, own = record_judged(trace, BENCH, device, call.encode())
-        if not own.valid:
-            raise RuntimeError(f"the bench made an invalid {operation}: {own.findings}")
-        try:
-            status, body = http.post(url, call.action, sent.content, timeout)
-        except LinkError as error:
-            error.evidence = Exchange(sent)
-            raise
-        if status not in (HTTPStatus.OK, HTTPStatus.INTERNAL_SERVER_ERROR) or b"Envelope" not in body:
-            received = trace.record(device, BENCH, body[:256], f"HTTP {status}")
-            raise Noise(url, f"the answer is HTTP {status} and not SOAP", Exchange(sent, received))
-        trace.answering_links.add(url)
-        received, judgement = record_judged(trace, device, BENCH, body, criteria=self.head_end.criteria)
-        exchange, response = Exchange(sent, received), judgement.call
-        if response and response.operation == "Fault":
-            raise Refused(f"the concentrator answered with a SOAP fault: {response.text('faultstring')}", exchange)
-        if response is None or response.operation != f"{operation}Response":
-            raise Violation(SCHEMA_RULE, f"{operation}Response", judgement.name or "unreadable XML", exchange)
-        return judgement, exchange
+    def switch(
+        self,
+        meter_ids: Sequence[str],
+        order: SwitchOrder,
+        earliest: float | None = None,
+        latest: float | None = None,
+    ) -> Transaction:
+        """Send a B03, and do not wait. Its dates are in seconds from now."""
+        self.changes.require(Change.SUPPLY, "B03")
+        self.will_end_billing(meter_ids)
+        record = Record("B03", {**self.window(earliest, latest), "Order": str(order.value)})
+        return self.order_meters("B03", dict.fromkeys(meter_ids, record), change=Change.SUPPLY, wait=False)
+
+    def will_end_billing(self, meter_ids: Sequence[str]) -> None:
+        self.changes.require(Change.DATA, "S27, which ends the billing period,")
+        for meter_id in meter_ids:
+            self.changes.cannot_undo(f"the billing period of {meter_id} may have been ended")
+
+    def reboot(self) -> Transaction:
+        """Send T01, and wait until the concentrator serves requests again."""
+        transaction = self.command("T01", wait=False)
+        if not transaction.accepted:
+            raise Refused("the concentrator did not take the order to reboot", transaction.exchange)
+        # It may first deliver what it has. 11.5 does not promise a status for the T01 itself.
+        self.clock.wait_for(lambda: transaction.closing, self.patience / 10)
+        self.wait_until_up()
+        return transaction
+
+    def wait_until_up(self) -> None:
+        deadline = self.clock.now() + self.patience
+        while True:
+            self.clock.sleep(_POLL_SECONDS)
+            try:
+                self.parameters(fresh=True)
+                return
+            except (LinkError, DeviceError):
+                if self.clock.now() > deadline:
+                    raise
+
+    def parameters(self, report: str = "S12", *, fresh: bool = False) -> Record:
+        """The record of S12 or S41, as last reported."""
+        if fresh or report not in self._reported:
+            self._learn(self.ask(report), report)
+        return self._reported[report]
+
+    def parameter(self, name: str) -> int:
+        text = self.parameters().fields.get(name, "")
+        if not text.isdecimal():
+            raise Refused(f"the concentrator's S12 has no number for {name}")
+        return int(text)
+
+    def preserve(self, names: Sequence[str], order: str = "B07") -> dict[str, str]:
+        """The present values of these parameters, which are put back when the case ends."""
+        self.changes.require(Change.SETTINGS, order)
+        if network := NETWORK_PARAMETERS.intersection(names):
+            self.changes.require(Change.NETWORK, f"a change of {min(network)}")
+        current = self.parameters(_SHOWN_BY[order]).fields
+        if missing := set(names) - current.keys():
+            raise Refused(f"{_SHOWN_BY[order]} lacks {', '.join(sorted(missing))}, so the bench could not put it back")
+        # A parameter that both reports have is put back once, to its first value.
+        kept = {name for original in self._original.values() for name in original}
+        self._original[order] |= {name: current[name] for name in names if name not in kept}
+        self.changes.on_undo(f"the {order} parameters of {self.id}", lambda: self._set(order, self._original[order]))
+        return {name: current[name] for name in names}
+
+    def configure(self, settings: Mapping[str, str], order: str = "B07") -> None:
+        """Set parameters with B07 or B41, and put the old values back when the case ends."""
+        self.changes.require(Change.SETTINGS, order)
+        current = self.parameters(_SHOWN_BY[order]).fields
+        if differing := {name: value for name, value in settings.items() if current.get(name) != value}:
+            self.preserve(list(differing), order)
+            self._set(order, differing)
+
+    def add_task(self, task: Record) -> Transaction:
+        self.will_add_task(task.fields["TpTar"])
+        return self.apply(Record("B07", children=[task]))
+
+    def will_add_task(self, name: str) -> None:
+        self.changes.require(Change.SETTINGS, "B07")
+        self.changes.on_undo(f"task {name} of {self.id}", lambda: self.remove_task(name))
+
+    def remove_task(self, name: str) -> None:
+        if any(task.fields.get("TpTar") == name for task in self.parameters().all("TP")):
+            removal = {"TpTar": name, "TpHi": self.timestamp(self.now()), "TpPer": "", "TpMet": "", "TpPrio": ""}
+            self.apply(Record("B07", children=[Record("TP", removal)]))
+
+    def apply(self, order: Record) -> Transaction:
+        """A B07 or B41 that has to succeed."""
+        transaction, report = self.order(order.tag, [order]), _SHOWN_BY[order.tag]
+        if transaction.status is not RequestStatus.SUCCESS:
+            text = f"{order.tag} ended with status {'none' if transaction.status is None else transaction.status}"
+            raise Refused(text, transaction.evidence(transaction.closing))
+        self._learn(transaction if transaction.reports(report) else self.ask(report), report)
+        return transaction
+
+    def _run(self, call: SoapCall, name: str, meter_ids: Sequence[str], wait: bool) -> Transaction:
+        if name in _SHOWN_BY:
+            self._reported.clear()
+        transaction = self.service.start(call, name, meter_ids)
+        if wait:
+            transaction.wait(self.patience)
+        return transaction
+
+    def _set(self, order: str, settings: dict[str, str]) -> None:
+        if not settings:
+            return
+        transaction = self.apply(Record(order, settings))
+        reported = self.parameters(_SHOWN_BY[order]).fields
+        if wrong := [name for name, value in settings.items() if not same_value(reported.get(name), value)]:
+            raise Refused(f"the concentrator did not take {', '.join(wrong)}", transaction.exchange)
+
+    def _learn(self, transaction: Transaction, name: str) -> None:
+        report = next(iter(transaction.reports(name)), None)
+        records = [each for each in transaction.content(name) if each.tag == name]
+        if not report or not records:
+            raise Refused(f"the concentrator sent no {name}", transaction.evidence(transaction.closing))
+        self._reported[name] = records[0]
+        if name == "S12":
+            # It was made between our request and its arrival; within that span the clocks cannot be told apart.
+            made = self.instant(records[0].fields.get("Fh", ""), transaction.evidence(report))
+            assert transaction.exchange.sent is not None
+            self._clock_offset = made - min(max(made, transaction.exchange.sent.time - 1), report.entry.time)
+
+
+def same_value(reported: str | None, given: str) -> bool:
+    """A number may come back in another form, such as 15.0 for 15."""
+    try:
+        return reported is not None and (reported == given or float(reported) == float(given))
+    except ValueError:
+        return False

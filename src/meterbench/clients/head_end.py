@@ -1,6 +1,7 @@
 """The servers of a head end: what a concentrator calls and uploads to. Every message is judged as it passes."""
 
 import contextlib
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
@@ -44,6 +45,7 @@ class Arrival:
     call: SoapCall | None
     message: Message | None
     file_name: str | None = None
+    http_request: http.Request | None = None
 
     @property
     def operation(self) -> str:
@@ -57,6 +59,11 @@ class Arrival:
     def status(self) -> RequestStatus | None:
         number = self.call.number("ReqStatus") if self.call else None
         return None if number is None else RequestStatus(number)
+
+    @property
+    def reference(self) -> str:
+        """The name of the file that a request status announces, without any folder."""
+        return self.call.text("Reference").rpartition("/")[2] if self.call else ""
 
     @property
     def is_final(self) -> bool:
@@ -94,7 +101,10 @@ def _summary(judgement: Judgement) -> str:
 
 
 class HeadEnd:
-    """Head end N takes SOAP calls at the path /N; any other path is head end 1."""
+    """Head end N takes SOAP calls at the path /N; any other path is head end 1.
+
+    A call for which `declines` holds is answered with false, and goes to `declined` and not to `arrivals`.
+    """
 
     def __init__(
         self,
@@ -107,6 +117,8 @@ class HeadEnd:
     ) -> None:
         self.criteria = criteria
         self.arrivals: list[Arrival] = []
+        self.declined: list[Arrival] = []
+        self.declines: Callable[[Arrival], bool] = lambda _: False
         self._trace, self._device = trace, device
         base = http.serve(reactor, self._take_call, address.host, address.soap_port)
         self.ftp_servers = [
@@ -123,17 +135,23 @@ class HeadEnd:
             for number, server in enumerate(self.ftp_servers, 1)
         ]
 
-    def _take_call(self, path: str, body: bytes) -> tuple[int, bytes]:
-        entry, judgement = record_judged(self._trace, self._device, BENCH, body, criteria=self.criteria)
+    def offer_file(self, path: str, content: bytes) -> None:
+        """For the concentrator to fetch, from any of the FTP servers."""
+        for server in self.ftp_servers:
+            server.offer(path, content)
+
+    def _take_call(self, request: http.Request) -> http.Response:
+        entry, judgement = record_judged(self._trace, self._device, BENCH, request.body, criteria=self.criteria)
         call = judgement.call
-        if judgement.refusal:
-            return HTTPStatus.INTERNAL_SERVER_ERROR, soap.fault(judgement.refusal)
-        if call is None or call.operation not in _OPERATIONS:
-            return HTTPStatus.INTERNAL_SERVER_ERROR, soap.fault(f"expected one of {', '.join(_OPERATIONS)}")
-        response = SoapCall(soap.HEAD_END, call.operation, {}).response(True).encode()
+        if judgement.refusal or call is None or call.operation not in _OPERATIONS:
+            text = judgement.refusal or f"expected one of {', '.join(_OPERATIONS)}"
+            return http.Response(HTTPStatus.INTERNAL_SERVER_ERROR, soap.fault(text))
+        arrival = Arrival({"/2": 2, "/3": 3}.get(request.path, 1), entry, call, judgement.message, None, request)
+        taken = not self.declines(arrival)
+        response = SoapCall(soap.HEAD_END, call.operation, {}).response(taken).encode()
         record_judged(self._trace, BENCH, self._device, response)
-        self.arrivals.append(Arrival({"/2": 2, "/3": 3}.get(path, 1), entry, call, judgement.message))
-        return HTTPStatus.OK, response
+        (self.arrivals if taken else self.declined).append(arrival)
+        return http.Response(HTTPStatus.OK, response)
 
     def _take_file(self, head_end: int, name: str, content: bytes) -> None:
         note = f"upload of {name} to FTP server {head_end}"

@@ -1,26 +1,34 @@
-"""Stands between a concentrator and one of its meters, and records what they say."""
+"""Stands between a concentrator and one of its meters, records what they say, and can step in."""
 
 import socket
+import threading
+from collections.abc import Callable
 from dataclasses import dataclass
+from enum import Enum
 from urllib.parse import urlsplit
 
-from meterbench.protocols.dlms import apdu, security, wrapper
+from meterbench.protocols.dlms import apdu, axdr, security, services, wrapper
 from meterbench.protocols.dlms.acse import AssociationRequest, Mechanism
 from meterbench.protocols.dlms.data import Data
 from meterbench.protocols.dlms.layout import Apdu
 from meterbench.protocols.dlms.security import Ciphered, Keys, SecurityError
-from meterbench.protocols.dlms.services import (
-    ActionRequest,
-    ActionRequestWithList,
-    GetRequest,
-    GetRequestWithList,
-)
+from meterbench.protocols.dlms.services import Selection
 from meterbench.specs.obis import Attribute, Method
 from meterbench.transports.reactor import Connection, Reactor, Receiver, authority
 from meterbench.transports.schemes import DLMS_PORT, host_and_port
-from meterbench.transports.trace import Entry, Trace
+from meterbench.transports.trace import BENCH, Entry, Trace
 
 _CONNECT_SECONDS = 5
+
+
+class Cut(Enum):
+    """The tap closes the link in place of an answer."""
+
+    LINK = "link"
+
+
+# Takes a plain request; gives the answer that the tap sends in the meter's place, or None to let the request pass.
+Interceptor = Callable[[Apdu], Apdu | Cut | None]
 
 
 @dataclass(frozen=True)
@@ -31,6 +39,10 @@ class TappedRequest:
     entry: Entry
     target: Attribute | Method | None = None
     value: Data | None = None
+    selection: Selection | None = None
+    client: int = 0
+    # The whole request, deciphered.
+    message: Apdu | None = None
 
 
 class Tap:
@@ -40,80 +52,134 @@ class Tap:
         """`names` are the concentrator's and the meter's, for the trace."""
         self.requests: list[TappedRequest] = []
         self.unopened = 0
-        self._reactor, self._trace, self._names, self._keys = reactor, trace, names, keys
+        # Each of these is tried on a ciphered request.
+        self.keys = [keys] if keys else []
+        self.interceptor: Interceptor = lambda _: None
+        self._reactor, self._trace, self._names = reactor, trace, names
         self._meter = host_and_port(urlsplit(meter_url), DLMS_PORT)
         self._title = b""
+        self._long_request: tuple[str, Attribute | Method, bytearray] | None = None
+        self._meanwhile: Callable[[], object] | None = None
 
     def listen(self, host: str, port: int) -> str:
         """Returns the URL at which the concentrator finds the meter."""
         return f"tcp://{authority(host, self._reactor.listen(self._open_session, host, port))}"
+
+    def hold_next_request(self, meanwhile: Callable[[], object] | None) -> None:
+        """The concentrator is kept waiting for the meter while this runs, in a thread of its own."""
+        self._meanwhile = meanwhile
 
     def _open_session(self, concentrator: Connection) -> Receiver:
         try:
             meter = Connection(self._reactor, socket.create_connection(self._meter, _CONNECT_SECONDS))
         except OSError:
             return lambda _: concentrator.close()
-        meter.receive_with(self._relay(concentrator, from_concentrator=False))
-        return self._relay(meter, from_concentrator=True)
 
-    def _relay(self, onward: Connection, from_concentrator: bool) -> Receiver:
+        def from_meter(frame: wrapper.WrapperFrame) -> None:
+            self._record(frame, self._names[1], self._names[0])
+            concentrator.send(frame.encode())
+
+        meter.receive_with(self._framed(concentrator, self._names[::-1], from_meter))
+        return self._framed(meter, self._names, lambda frame: self._from_concentrator(frame, concentrator, meter))
+
+    def _framed(
+        self, onward: Connection, names: tuple[str, str], take: Callable[[wrapper.WrapperFrame], None]
+    ) -> Receiver:
         buffer = bytearray()
-        source, target = self._names if from_concentrator else self._names[::-1]
 
         def receive(content: bytes) -> None:
             buffer.extend(content)
             try:
                 while buffer and (frame := wrapper.cut(buffer)):
-                    self._record(frame, source, target, from_concentrator)
+                    take(frame)
             except wrapper.NotWrapper as error:
-                self._trace.record(source, target, bytes(buffer), str(error))
+                self._trace.record(*names, bytes(buffer), str(error))
+                onward.send(bytes(buffer))
                 buffer.clear()
-            if content:
-                onward.send(content)
-            else:
+            if not content:
                 onward.close()
 
         return receive
 
-    def _record(self, frame: wrapper.WrapperFrame, source: str, target: str, from_concentrator: bool) -> None:
+    def _from_concentrator(self, frame: wrapper.WrapperFrame, concentrator: Connection, meter: Connection) -> None:
+        message, entry = self._record(frame, *self._names)
+        if opened := self._opened(message):
+            requests = [
+                TappedRequest(kind, entry, target, value, selection, frame.source, opened)
+                for kind, target, value, selection in self._asked_in(opened)
+            ]
+            named = (f"{each.kind.upper()} {each.target}" for each in requests if each.target)
+            entry.note = "; ".join(named) or entry.note
+            self.requests += requests
+        answer = self.interceptor(message) if message and message is opened else None
+        if answer is Cut.LINK:
+            concentrator.close()
+            meter.close()
+        elif answer:
+            reply = wrapper.WrapperFrame(frame.destination, frame.source, answer.encode())
+            self._trace.record(BENCH, self._names[0], reply.encode(), f"{answer.service} in the meter's place")
+            concentrator.send(reply.encode())
+        elif meanwhile := self._meanwhile:
+            self._meanwhile = None
+            threading.Thread(target=self._send_after, args=(meanwhile, meter, frame), daemon=True).start()
+        else:
+            meter.send(frame.encode())
+
+    def _send_after(self, meanwhile: Callable[[], object], meter: Connection, frame: wrapper.WrapperFrame) -> None:
+        try:
+            meanwhile()
+        except Exception as crash:
+            self._reactor.crashes.append(crash)
+        meter.send(frame.encode())
+
+    def _record(self, frame: wrapper.WrapperFrame, source: str, target: str) -> tuple[Apdu | None, Entry]:
         message, findings = apdu.decode(frame.apdu)
         password = None
         if isinstance(message, AssociationRequest):
             self._title = message.title or b""
             password = message.authentication_value if message.mechanism is Mechanism.LOW else None
-        entry = self._trace.record(
-            source, target, frame.encode(), message.service if message else "unreadable", password
-        )
+        note = message.service if message else "unreadable"
+        entry = self._trace.record(source, target, frame.encode(), note, password)
         entry.findings = findings
-        if from_concentrator and (message := self._opened(message)):
-            requests = _requests_in(message, entry)
-            entry.note = (
-                "; ".join(f"{each.kind.upper()} {each.target}" for each in requests if each.target) or entry.note
-            )
-            self.requests += requests
+        return message, entry
 
     def _opened(self, message: Apdu | None) -> Apdu | None:
         if not isinstance(message, Ciphered):
             return message
-        try:
-            if self._keys and not message.dedicated:
-                return apdu.decode(security.unprotect(message, self._keys, self._title))[0]
-        except SecurityError:
-            pass
+        for keys in () if message.dedicated else self.keys:
+            try:
+                return apdu.decode(security.unprotect(message, keys, self._title))[0]
+            except SecurityError:
+                continue
         self.unopened += 1
         return None
 
-
-def _requests_in(message: Apdu, entry: Entry) -> list[TappedRequest]:
-    match message:
-        case GetRequest():
-            return [TappedRequest("get", entry, message.reference.attribute)]
-        case GetRequestWithList():
-            return [TappedRequest("get", entry, reference.attribute) for reference in message.references]
-        case ActionRequest():
-            return [TappedRequest("action", entry, message.method, message.value)]
-        case ActionRequestWithList():
-            return [
-                TappedRequest("action", entry, *pair) for pair in zip(message.methods, message.values, strict=False)
-            ]
-    return [TappedRequest(message.service, entry)]
+    def _asked_in(self, message: Apdu) -> list[tuple[str, Attribute | Method | None, Data | None, Selection | None]]:
+        match message:
+            case services.GetRequest():
+                return [("get", message.reference.attribute, None, message.reference.selection)]
+            case services.GetRequestWithList():
+                return [("get", each.attribute, None, each.selection) for each in message.references]
+            case services.SetRequest():
+                return [("set", message.reference.attribute, message.value, message.reference.selection)]
+            case services.SetRequestWithList():
+                pairs = zip(message.references, message.values, strict=False)
+                return [("set", each.attribute, value, each.selection) for each, value in pairs]
+            case services.SetRequestWithListFirstBlock():
+                return [("set", each.attribute, None, each.selection) for each in message.references]
+            case services.ActionRequest():
+                return [("action", message.method, message.value, None)]
+            case services.ActionRequestWithList():
+                return [("action", *pair, None) for pair in zip(message.methods, message.values, strict=False)]
+            case services.SetRequestFirstBlock():
+                self._long_request = ("set", message.reference.attribute, bytearray())
+            case services.ActionRequestFirstBlock():
+                self._long_request = ("action", message.method, bytearray())
+        # A request in blocks counts at its last one, when its value is known.
+        if self._long_request and isinstance(block := getattr(message, "block", None), services.Block):
+            kind, target, content = self._long_request
+            content += block.content
+            if block.last:
+                self._long_request = None
+                return [(kind, target, axdr.decode(bytes(content))[0], None)]
+        return [(message.service, None, None, None)]

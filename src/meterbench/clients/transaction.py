@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from meterbench.clients.errors import Refused
 from meterbench.clients.head_end import Arrival, HeadEnd
 from meterbench.clock import Clock
-from meterbench.protocols.stg.statuses import MeterError, MeterStatus
+from meterbench.protocols.stg.messages import Record
+from meterbench.protocols.stg.statuses import MeterError, MeterStatus, RequestStatus
 from meterbench.transports.trace import Exchange
 
 
@@ -26,19 +27,25 @@ class MeterOutcome:
 
 @dataclass(frozen=True)
 class Transaction:
+    """`name` is the report or order that was asked for. `source` is the head end that is to get the answer."""
+
     request_id: int
     accepted: bool
     exchange: Exchange
     meter_ids: tuple[str, ...]
     head_end: HeadEnd
     clock: Clock
+    name: str = ""
+    source: int = 1
+    # A report by the web service may carry the final status itself (7.2.4).
+    report_can_close: bool = False
 
     @property
     def since_sent(self) -> list[Arrival]:
-        """All that reached head end 1 after the request, whatever its IdPet."""
+        """All that reached the request's head end after the request, whatever its IdPet."""
         assert self.exchange.sent is not None
         start = self.exchange.sent.sequence
-        return [each for each in self.head_end.arrivals if each.entry.sequence > start and each.head_end == 1]
+        return [each for each in self.head_end.arrivals if each.entry.sequence > start and each.head_end == self.source]
 
     @property
     def arrivals(self) -> list[Arrival]:
@@ -46,11 +53,31 @@ class Transaction:
 
     @property
     def closing(self) -> Arrival | None:
-        """The first UpdateRequestStatus that is not "in progress"."""
-        return next((each for each in self.arrivals if each.is_final and each.operation == "UpdateRequestStatus"), None)
+        """The first UpdateRequestStatus that is not "in progress", or else the report that stands for it."""
+        finals = [each for each in self.arrivals if each.is_final]
+        statuses = [each for each in finals if each.operation == "UpdateRequestStatus"]
+        return next(iter(statuses or (finals if self.report_can_close else ())), None)
+
+    @property
+    def status(self) -> RequestStatus | None:
+        closing = self.closing
+        return closing.status if closing else None
 
     def reports(self, name: str) -> list[Arrival]:
         return [each for each in self.arrivals if each.carries(name)]
+
+    def content(self, report: str) -> list[Record]:
+        """What stands in Cnc, over all the messages into which the report was split."""
+        return [record for each in self.reports(report) if each.message for record in each.message.content]
+
+    def parts(self, report: str, meter_id: str) -> list[Record]:
+        return [part for each in self.reports(report) if each.message for part in each.message.parts(meter_id)]
+
+    def records(self, report: str, meter_id: str) -> list[Record]:
+        return [record for part in self.parts(report, meter_id) for record in part.all(report)]
+
+    def report_evidence(self, report: str) -> Exchange:
+        return self.evidence(next(iter(self.reports(report)), self.closing))
 
     def outcomes(self, meter_id: str) -> list[MeterOutcome]:
         outcomes = []
@@ -65,13 +92,13 @@ class Transaction:
     def evidence(self, arrival: Arrival | None = None) -> Exchange:
         return Exchange(self.exchange.sent, arrival.entry if arrival else self.exchange.received)
 
-    def wait(self, timeout: float, report_can_close: bool = False) -> None:
+    def wait(self, timeout: float) -> None:
         """Wait for the final status. If nothing at all comes, the fault may be in the lab's addresses."""
-
-        def ended() -> bool:
-            return self.closing is not None or (report_can_close and any(each.is_final for each in self.arrivals))
-
-        if self.accepted and not self.clock.wait_for(ended, timeout) and not self.since_sent:
+        assert self.exchange.sent is not None
+        sent, heard = self.exchange.sent.sequence, self.head_end.arrivals
+        if not self.accepted or self.clock.wait_for(lambda: self.closing, timeout):
+            return
+        if not any(each.entry.sequence > sent for each in (*heard, *self.head_end.declined)):
             raise Refused(
                 f"the concentrator took request {self.request_id} and did not call the head end in {timeout:g} s; "
                 "is it set to the bench's address?",

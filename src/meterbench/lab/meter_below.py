@@ -16,3 +16,12 @@ class MeterBelow:
     breaker: Breaker
     stimuli: Stimuli
     tap: Tap | None
+
+
+@dataclass(frozen=True)
+class PlcLine:
+    """The way from the concentrator to one meter."""
+
+    meter_id: str
+    stimuli: Stimuli
+    tap: Tap | None

@@ -11,6 +11,7 @@ _DOCUMENT = load("dtc")
 VERSION: str = _DOCUMENT["version"]
 RESET_ALL_CONTRACTS: int = _DOCUMENT["billing"]["reset_all_contracts"]
 RESET_CONTRACT_1: int = _DOCUMENT["billing"]["reset_contract_1"]
+NETWORK_PARAMETERS = frozenset(_DOCUMENT["network_parameters"])
 SCHEMA_FOLDER = FOLDER / "xsd"
 WSDL_FOLDER = FOLDER / "wsdl"
 ERROR_PAIRS = frozenset(
@@ -31,6 +32,9 @@ class MessageSpec:
     # It is about the concentrator's own supervision meter.
     supervision: bool = False
     spontaneous: bool = False
+    synchronous: bool = False
+    # A complementing task keeps a reference pointer for it (7.2.3.4).
+    pointer: bool = False
     time_field: str = "Fh"
     # The meter's profiles that the report comes from, in the order of their contracts.
     profiles: tuple[str, ...] = ()

@@ -81,6 +81,13 @@ def outline(name: str) -> Outline:
 
 
 @cache
+def own_fields(name: str) -> dict[str, Field]:
+    """The attributes of a message's one element in Cnc, such as the parameters of S12."""
+    (root,) = outline(name).roots.values()
+    return root.children["Cnc"].children[name].fields
+
+
+@cache
 def _document(file_name: str) -> _Node:
     return etree.parse(str(SCHEMA_FOLDER / file_name), etree.XMLParser(remove_comments=True)).getroot()
 

@@ -1,4 +1,4 @@
-"""FTP for reports: a server that only takes uploads, and an uploader."""
+"""FTP: a server that takes reports and offers firmware, and a client."""
 
 import ftplib
 import io
@@ -6,7 +6,8 @@ import logging
 import socket
 import tempfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Self
 from urllib.parse import unquote, urlsplit
@@ -20,8 +21,8 @@ from meterbench.protocols.stg.xml_reading import MAX_DOCUMENT
 from meterbench.transports.errors import Unreachable
 from meterbench.transports.reactor import authority, listening_socket
 
-# Change folder, list, delete, rename, make folders, store: what an uploader that renames when done needs.
-_PERMISSIONS = "eldfmw"
+# Change folder, list, read, delete, rename, make folders, store: an uploader may rename when it is done.
+_PERMISSIONS = "elrdfmw"
 _STOP_CHECK_SECONDS = 0.2
 
 logging.getLogger("pyftpdlib").addHandler(logging.NullHandler())
@@ -35,11 +36,22 @@ class _LimitedUpload(DTPHandler):  # type: ignore[misc]
             self.close()
 
 
+class LoginRefused(Unreachable):
+    """The server does not know this user and password."""
+
+
 class UploadServer:
-    """Hands each whole upload to `receive`. While `available` is False it turns every client away."""
+    """Hands each whole upload to `receive`, and serves what it has been offered.
+
+    While `available` is False it turns every client away, and tells `turned_away`. While `knows_account` is False it
+    refuses every login.
+    """
 
     def __init__(self, host: str, port: int, user: str, password: str, receive: Callable[[str, bytes], None]) -> None:
-        self.available = True
+        self.available = self.knows_account = True
+        self.turned_away: Callable[[], object] = lambda: None
+        # The paths of the files that were fetched whole.
+        self.downloads: list[str] = []
         self.crashes: list[Exception] = []
         listener = listening_socket(host, port)
         self._address = (host, listener.getsockname()[1])
@@ -58,8 +70,18 @@ class UploadServer:
                 if server.available:
                     super().handle()
                 else:
+                    server.turned_away()
                     self.respond("421 Service not available.")
                     self.close_when_done()
+
+            def ftp_PASS(self, line: str) -> None:
+                if server.knows_account:
+                    super().ftp_PASS(line)
+                else:
+                    self.respond("530 Login incorrect.")
+
+            def on_file_sent(self, file: Any) -> None:
+                server.downloads.append(self.fs.fs2ftp(file))
 
             def on_file_received(self, file: Any) -> None:
                 try:
@@ -70,6 +92,14 @@ class UploadServer:
         self._server = FTPServer(listener, Handler, ioloop=IOLoop())
         self._running = True
         self._thread = threading.Thread(target=self._run, name="ftp", daemon=True)
+
+    def offer(self, path: str, content: bytes) -> None:
+        file = Path(self._folder.name, path.lstrip("/"))
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(content)
+
+    def make_folder(self, path: str) -> None:
+        Path(self._folder.name, path.lstrip("/")).mkdir(parents=True, exist_ok=True)
 
     def __enter__(self) -> Self:
         self._thread.start()
@@ -91,12 +121,31 @@ class UploadServer:
 
 
 def upload(url: str, name: str, content: bytes, timeout: float) -> None:
-    """Store a file at ftp://user:password@host:port."""
+    """Store a file at ftp://user:password@host:port/folder."""
+    with _session(url, timeout, "upload") as client:
+        client.storbinary(f"STOR {name}", io.BytesIO(content))
+
+
+def download(url: str, path: str, timeout: float) -> bytes:
+    content = io.BytesIO()
+    with _session(url, timeout, "download") as client:
+        client.retrbinary(f"RETR {path}", content.write)
+    return content.getvalue()
+
+
+@contextmanager
+def _session(url: str, timeout: float, purpose: str) -> Iterator[ftplib.FTP]:
     target = urlsplit(url)
+    server = f"ftp://{target.hostname}"
     try:
         with ftplib.FTP(timeout=timeout) as client:
             client.connect(target.hostname or "", target.port or ftplib.FTP_PORT)
-            client.login(unquote(target.username or ""), unquote(target.password or ""))
-            client.storbinary(f"STOR {name}", io.BytesIO(content))
-    except ftplib.all_errors as error:
-        raise Unreachable(f"ftp://{target.hostname}", f"cannot upload: {error}") from error
+            try:
+                client.login(unquote(target.username or ""), unquote(target.password or ""))
+            except ftplib.error_perm as error:
+                raise LoginRefused(server, f"cannot log in: {error}") from error
+            if target.path.strip("/"):
+                client.cwd(unquote(target.path))
+            yield client
+    except (ftplib.Error, OSError, EOFError, ValueError) as error:
+        raise Unreachable(server, f"cannot {purpose}: {error}") from error

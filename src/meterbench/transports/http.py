@@ -5,9 +5,10 @@ import socket
 import ssl
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from http import HTTPStatus
+from typing import NamedTuple
 
 import h11
 import httpx
@@ -20,8 +21,23 @@ from meterbench.transports.reactor import LOOPBACK, Reactor, authority
 _IDLE_SECONDS = 60
 _MAX_CONNECTIONS = 64
 
-# Takes the path and the body; gives the status and the body.
-Handler = Callable[[str, bytes], tuple[int, bytes]]
+
+class Request(NamedTuple):
+    """The names in `headers` are in lower case."""
+
+    path: str
+    body: bytes
+    headers: Mapping[str, str]
+    version: str
+
+
+class Response(NamedTuple):
+    status: int
+    body: bytes = b""
+    content_type: str = CONTENT_TYPE
+
+
+Handler = Callable[[Request], Response]
 
 
 @cache
@@ -30,7 +46,7 @@ def _tls_context(secure: bool) -> ssl.SSLContext:
     return ssl.create_default_context() if secure else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 
 
-def post(url: str, action: str, body: bytes, timeout: float) -> tuple[int, bytes]:
+def post(url: str, action: str, body: bytes, timeout: float) -> Response:
     headers = {
         "Content-Type": CONTENT_TYPE,
         "SOAPAction": action,
@@ -51,7 +67,7 @@ def post(url: str, action: str, body: bytes, timeout: float) -> tuple[int, bytes
                     raise Noise(url, f"the answer is longer than the limit of {MAX_DOCUMENT} bytes")
                 if time.monotonic() > deadline:
                     raise httpx.ReadTimeout("too slow")
-            return response.status_code, bytes(content)
+            return Response(response.status_code, bytes(content), response.headers.get("content-type", ""))
     except (httpx.ConnectError, httpx.ConnectTimeout) as error:
         raise Unreachable(url, f"cannot connect: {error}") from error
     except httpx.TimeoutException as error:
@@ -92,25 +108,27 @@ class _Conversation:
     def run(self) -> None:
         try:
             while isinstance(request := self._next_event(), h11.Request):
-                self._respond(*self._answer(request))
+                self._respond(self._answer(request))
                 if (self._protocol.our_state, self._protocol.their_state) != (h11.DONE, h11.DONE):
                     return
                 self._protocol.start_next_cycle()
         except h11.RemoteProtocolError as error:
             with contextlib.suppress(h11.LocalProtocolError):
-                self._respond(error.error_status_hint, b"")
+                self._respond(Response(error.error_status_hint))
 
-    def _answer(self, request: h11.Request) -> tuple[int, bytes]:
+    def _answer(self, request: h11.Request) -> Response:
         if int(dict(request.headers).get(b"content-length", 0)) > MAX_DOCUMENT:
-            return HTTPStatus.REQUEST_ENTITY_TOO_LARGE, b""
+            return Response(HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
         body = bytearray()
         while isinstance(event := self._next_event(), h11.Data):
             body += event.data
             if len(body) > MAX_DOCUMENT:
-                return HTTPStatus.REQUEST_ENTITY_TOO_LARGE, b""
+                return Response(HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
         if request.method != b"POST":
-            return HTTPStatus.METHOD_NOT_ALLOWED, b""
-        return self._handler(request.target.decode("latin-1"), bytes(body))
+            return Response(HTTPStatus.METHOD_NOT_ALLOWED)
+        headers = {name.decode("latin-1"): value.decode("latin-1") for name, value in request.headers}
+        path, version = request.target.decode("latin-1"), request.http_version.decode()
+        return self._handler(Request(path, bytes(body), headers, version))
 
     def _next_event(self) -> object:
         while (event := self._protocol.next_event()) is h11.NEED_DATA:
@@ -119,8 +137,9 @@ class _Conversation:
             self._protocol.receive_data(self._socket.recv(65536))
         return event
 
-    def _respond(self, status: int, body: bytes) -> None:
-        headers = [("Content-Type", CONTENT_TYPE), ("Content-Length", str(len(body)))]
+    def _respond(self, response: Response) -> None:
+        status, body, content_type = response
+        headers = [("Content-Type", content_type), ("Content-Length", str(len(body)))]
         head = h11.Response(status_code=status, headers=headers, reason=HTTPStatus(status).phrase)
         self._send(head, h11.Data(data=body), h11.EndOfMessage())
 

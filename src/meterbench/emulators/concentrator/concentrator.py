@@ -1,39 +1,33 @@
-"""The concentrator's web service, and the parts behind it."""
+"""The emulated concentrator: its parts, and how they find each other."""
 
+from collections.abc import Callable, Collection
 from datetime import tzinfo
-from http import HTTPStatus
+from typing import Any, TypeVar, cast
 
 from meterbench.clients.meter import MeterAccess
 from meterbench.clock import Clock
-from meterbench.emulators.concentrator.collector import Collector
 from meterbench.emulators.concentrator.downlink import Downlink
-from meterbench.emulators.concentrator.jobs import Job, JobRunner
+from meterbench.emulators.concentrator.jobs import JobRunner
+from meterbench.emulators.concentrator.meter_table import MeterTable
+from meterbench.emulators.concentrator.orders import Orders
+from meterbench.emulators.concentrator.parts import Kind, Part, Route, part_classes, routes
 from meterbench.emulators.concentrator.pointers import Pointers
-from meterbench.emulators.concentrator.reports import ReportMaker
+from meterbench.emulators.concentrator.power import Power
+from meterbench.emulators.concentrator.queue import Queue
 from meterbench.emulators.concentrator.requests import Requests
 from meterbench.emulators.concentrator.settings import Settings
-from meterbench.emulators.concentrator.switching import Switching
-from meterbench.emulators.concentrator.tasks import SCHEDULABLE, Tasks
-from meterbench.emulators.concentrator.uplink import Requester, Uplink
-from meterbench.protocols.findings import errors
-from meterbench.protocols.stg import soap
-from meterbench.protocols.stg.messages import Message, Record
-from meterbench.protocols.stg.soap import SoapCall
-from meterbench.protocols.stg.statuses import RequestStatus
-from meterbench.protocols.stg.timestamps import format_timestamp, parse_timestamp
-from meterbench.protocols.stg.validation import Judgement, judge
-from meterbench.specs.dtc import VERSION
+from meterbench.emulators.concentrator.store import Store
+from meterbench.emulators.concentrator.tasks import Tasks
+from meterbench.emulators.concentrator.uplink import Uplink
+from meterbench.emulators.concentrator.web_service import WebService
+from meterbench.protocols.stg.timestamps import format_timestamp
+from meterbench.transports import http
 
 SERVICE_PATH = "/WS_DC/WS_DC.asmx"
-_OPERATIONS = ("AsynchRequest", "ReportQuery", "Request", "Order")
-_BOOT_SECONDS = 3
-# An open end of a timeframe.
-_EARLIEST = 946684800.0
+_Part = TypeVar("_Part", bound=Part)
 
 
 class EmulatedConcentrator:
-    """It keeps no meter data: every report is read from the meters when it is made."""
-
     def __init__(
         self,
         device_id: str,
@@ -41,109 +35,64 @@ class EmulatedConcentrator:
         head_ends: list[tuple[str, str]],
         clock: Clock,
         zone: tzinfo,
+        variants: Collection[str] = (),
     ) -> None:
-        self.id, self.clock, self.zone = device_id, clock, zone
-        self.settings = Settings()
+        """`meters` are those on its power line. `head_ends` holds the SOAP and FTP URLs that each is first set to."""
+        self.id, self.clock, self.zone, self.variants = device_id, clock, zone, frozenset(variants)
+        self.power_line, self.first_head_ends = dict(meters), head_ends
+        # The state of each stimulus that the concentrator itself has had.
+        self.world: dict[str, str] = {}
         self.jobs = JobRunner(clock)
-        self.downlink = Downlink(meters)
-        self.uplink = Uplink(device_id, head_ends, self.settings, clock, zone)
-        self.reports = ReportMaker(Collector(self.settings), clock, zone)
-        self.pointers = Pointers()
-        self.requests = Requests(self)
-        self.switching = Switching(self)
-        self.tasks = Tasks(self)
-        self._up_at = float("-inf")
+        self._parts = {each: each(self) for each in part_classes()}
+        self._started: set[type[Part]] = set()
+        self.all_parts = list(self._parts.values())
+        self.settings = self.part(Settings)
+        self.meters = self.part(MeterTable)
+        self.queue = self.part(Queue)
+        self.store = self.part(Store)
+        self.pointers = self.part(Pointers)
+        self.downlink = self.part(Downlink)
+        self.uplink = self.part(Uplink)
+        self.requests = self.part(Requests)
+        self.orders = self.part(Orders)
+        self.tasks = self.part(Tasks)
+        self.power = self.part(Power)
+        for each in self._parts:
+            self.part(each)
+
+    def part(self, kind: type[_Part]) -> _Part:
+        if kind not in self._started:
+            self._started.add(kind)
+            self._parts[kind].start()
+        return cast(_Part, self._parts[kind])
 
     def parts(self) -> list[object]:
         """All that a fault can take hold of."""
-        return [
-            self.uplink,
-            self.reports,
-            self.reports.collector,
-            self.pointers,
-            self.requests,
-            self.switching,
-            self.tasks,
-        ]
+        return [*self.all_parts, *(component for part in self.all_parts for component in part.components())]
 
-    def timestamp(self, moment: float) -> str:
-        return format_timestamp(moment, self.zone)
+    def route(self, kind: Kind, name: str) -> Route | None:
+        found = routes().get((kind, name))
+        return found[0] if found else None
 
-    def serve(self, path: str, body: bytes) -> tuple[int, bytes]:
-        if self.clock.now() < self._up_at:
-            return HTTPStatus.SERVICE_UNAVAILABLE, b""
-        judgement = judge(body)
-        call = judgement.call
-        if judgement.refusal:
-            return HTTPStatus.INTERNAL_SERVER_ERROR, soap.fault(judgement.refusal)
-        if call is None or call.operation not in _OPERATIONS or call.number("IdPet") is None:
-            return HTTPStatus.INTERNAL_SERVER_ERROR, soap.fault(f"expected one of {', '.join(_OPERATIONS)}, with IdPet")
-        to = Requester(call.number("IdPet") or 0, call.number("STGSource") or 1)
-        addressed = call.text("IdDC") == self.id
-        if call.operation != "Request":
-            if addressed:
-                self.jobs.start(self._job(to, call, judgement))
-            return HTTPStatus.OK, call.response(addressed).encode()
-        if not addressed or call.text("IdRpt") != "S27" or errors(judgement.findings):
-            return HTTPStatus.INTERNAL_SERVER_ERROR, soap.fault(f"{self.id} serves a valid request for S27 only")
-        report = self.jobs.run(self.requests.current_billing(to.request_id, self._meter_ids(call)))
-        return HTTPStatus.OK, call.response(self.uplink.encode(report).decode()).encode()
+    def handler(self, kind: Kind, name: str) -> Callable[..., Any]:
+        _, part, method = routes()[kind, name]
+        return cast(Callable[..., Any], getattr(self._parts[part], method))
 
-    def _meter_ids(self, call: SoapCall) -> list[str]:
-        return call.meter_ids or list(self.downlink.meters)
+    def timestamp(self, moment: float | None = None) -> str:
+        return format_timestamp(self.clock.now() if moment is None else moment, self.zone)
 
-    def _job(self, to: Requester, call: SoapCall, judgement: Judgement) -> Job[object]:
-        order = judgement.message
-        if order and order.version != VERSION:
-            return self.uplink.send_status(to, RequestStatus.WRONG_VERSION)
-        job = None
-        if judgement.valid and order and order.concentrator == self.id:
-            job = self._order(to, order)
-        elif judgement.valid and call.operation == "AsynchRequest":
-            job = self._request(to, call)
-        elif judgement.valid and call.operation == "ReportQuery":
-            job = self._decline(to)
-        return job or self.uplink.send_status(to, RequestStatus.MALFORMED_REQUEST)
+    def log(self, group: int, code: int, *details: str) -> None:
+        """An event of annex E, with its D1 and D2."""
+        for part in self.all_parts:
+            part.event_logged(group, code, details)
 
-    def _request(self, to: Requester, call: SoapCall) -> Job[None] | None:
-        report = call.text("IdRpt")
-        if report == "S12":
-            return self.requests.parameters(to)
-        if report == "S18":
-            return self.requests.last_switching(to, self._meter_ids(call))
-        try:
-            start = parse_timestamp(call.text("tfStart"), self.zone) if call.text("tfStart") else _EARLIEST
-            end = parse_timestamp(call.text("tfEnd"), self.zone) if call.text("tfEnd") else self.clock.now()
-        except ValueError:
-            return None
-        if report not in SCHEDULABLE or not _EARLIEST <= start <= end:
-            return None
-        return self.requests.stored_values(to, report, self._meter_ids(call), (start, min(end, self.clock.now())))
+    def stimulate(self, stimulus: str, state: str) -> None:
+        def apply() -> None:
+            self.world[stimulus] = state
+            for part in self.all_parts:
+                part.stimulated(stimulus, state)
 
-    def _order(self, to: Requester, order: Message) -> Job[None] | None:
-        if order.name == "B03":
-            return self.switching.run(to, {part.fields["Id"]: part.children[0] for part in order.content})
-        if order.name == "B07":
-            return self._configure(to, order.content[0])
-        if order.name == "B11" and order.content[0].fields["Order"] == "T01":
-            return self._reboot(to)
-        return self._decline(to)
+        self.jobs.interrupt(apply)
 
-    def _decline(self, to: Requester) -> Job[None]:
-        """For what is well formed, but beyond this emulator: it keeps no event logs, and obeys few orders."""
-        yield from self.uplink.send_status(to, RequestStatus.OTHER_REASON)
-
-    def _configure(self, to: Requester, order: Record) -> Job[None]:
-        applied = [self.settings.update(order.fields)]
-        applied += [child.tag == "TP" and self.tasks.apply(child) for child in order.children]
-        yield from self.requests.parameters(
-            to, RequestStatus.SUCCESS if all(applied) else RequestStatus.PARTIALLY_APPLIED
-        )
-
-    def _reboot(self, to: Requester) -> Job[None]:
-        yield from self.uplink.send_status(to, RequestStatus.SUCCESS)
-        self.jobs.cancel_all()
-        self._up_at = self.clock.now() + _BOOT_SECONDS
-        self.reports.collector.known.clear()
-        self.pointers.reboot()
-        self.clock.call_later(_BOOT_SECONDS + self.settings["TimeDelayRestart"], self.tasks.resume_all)
+    def serve(self, request: http.Request) -> http.Response:
+        return self.part(WebService).serve(request)

@@ -1,19 +1,16 @@
 """Turns a meter's profile entries into the records of S04, S05, S27 and S29."""
 
-from dataclasses import dataclass, field
-from datetime import tzinfo
-
 from meterbench.clients.meter import Meter
-from meterbench.clock import Clock
-from meterbench.emulators.concentrator.collector import Collector, Configuration, Timeframe
+from meterbench.emulators.concentrator.collector import Collector, Configuration
 from meterbench.emulators.concentrator.downlink import MeterFailure
+from meterbench.emulators.concentrator.parts import Part, meter_report
+from meterbench.emulators.concentrator.work import Query
 from meterbench.protocols.dlms.data import Data, WrongType, long_unsigned
 from meterbench.protocols.dlms.date_time import DateTime
 from meterbench.protocols.dlms.objects import scaled
 from meterbench.protocols.dlms.profile import Row
 from meterbench.protocols.stg import statuses
-from meterbench.protocols.stg.messages import Record, meter_part
-from meterbench.protocols.stg.statuses import MeterError
+from meterbench.protocols.stg.messages import Record
 from meterbench.protocols.stg.timestamps import UNSET, format_timestamp
 from meterbench.specs.dtc import (
     MESSAGES,
@@ -29,35 +26,32 @@ from meterbench.specs.vocabulary import Change
 _BILLING_WINDOW_SECONDS = 3600
 
 
-@dataclass
-class Collected:
-    """What one meter gave for one report. `newest` is the time of its last entry."""
-
-    meter_id: str
-    records: list[Record] = field(default_factory=list)
-    newest: float | None = None
-    error: MeterError | None = None
-
-    def part(self) -> Record:
-        return meter_part(self.meter_id, self.records, self.error)
-
-
-class ReportMaker:
+class ReportMaker(Part):
     reset_script = RESET_ALL_CONTRACTS
 
-    def __init__(self, collector: Collector, clock: Clock, zone: tzinfo) -> None:
-        self.collector, self.clock, self.zone = collector, clock, zone
+    def start(self) -> None:
+        self.collector, self.clock, self.zone = Collector(self.dtc.settings), self.dtc.clock, self.dtc.zone
 
-    def stored_values(self, meter: Meter, report: str, timeframe: Timeframe) -> Collected:
-        collected = Collected(meter.id)
-        for contract, profile in enumerate(MESSAGES[report].profiles, 1):
-            configuration, rows = self.collector.collect(meter, METER_OBJECTS[profile], timeframe)
+    def components(self) -> list[object]:
+        return [self.collector]
+
+    def powered_down(self) -> None:
+        self.collector.known.clear()
+
+    @meter_report("S04", "S05", "S29", kept=True)
+    def stored_values(self, meter: Meter, query: Query) -> list[Record]:
+        records = []
+        for contract, profile in enumerate(MESSAGES[query.report].profiles, 1):
+            configuration, rows = self.collector.collect(meter, METER_OBJECTS[profile], query.timeframe)
             for row in rows:
-                collected.newest = max(collected.newest or 0, row.time.instant(self.zone))
-                collected.records += self.records(report, contract, configuration, row)
-        return collected
+                records += self.records(query.report, contract, configuration, row)
+        return records
 
-    def current_billing(self, meter: Meter) -> Collected:
+    @meter_report("S27")
+    def requested_billing(self, meter: Meter, query: Query) -> list[Record]:
+        return self.current_billing(meter)
+
+    def current_billing(self, meter: Meter) -> list[Record]:
         self.end_billing_period(meter)
         return self.newest_billing(meter)
 
@@ -67,15 +61,15 @@ class ReportMaker:
     def billing_profiles(self) -> tuple[str, ...]:
         return MESSAGES["S27"].profiles
 
-    def newest_billing(self, meter: Meter) -> Collected:
-        collected, now = Collected(meter.id), self.clock.now()
+    def newest_billing(self, meter: Meter) -> list[Record]:
+        records, now = [], self.clock.now()
         for contract, profile in enumerate(self.billing_profiles(), 1):
             window = (now - _BILLING_WINDOW_SECONDS, now + _BILLING_WINDOW_SECONDS)
             configuration, rows = self.collector.collect(meter, METER_OBJECTS[profile], window)
             if not rows:
                 raise MeterFailure(statuses.NO_DATA)
-            collected.records += self.records("S27", contract, configuration, self.current_entry(rows))
-        return collected
+            records += self.records("S27", contract, configuration, self.current_entry(rows))
+        return records
 
     def current_entry(self, rows: list[Row]) -> Row:
         return rows[-1]

@@ -1,9 +1,10 @@
 """Faults in S27 and in the reports' form, and a meter that makes S27 fail."""
 
 from meterbench.clients.meter import Meter
+from meterbench.emulators.concentrator.collected import Collected
 from meterbench.emulators.concentrator.collector import Collector
 from meterbench.emulators.concentrator.downlink import Retries
-from meterbench.emulators.concentrator.reports import Collected, ReportMaker
+from meterbench.emulators.concentrator.reports import ReportMaker
 from meterbench.emulators.concentrator.requests import Requests
 from meterbench.emulators.concentrator.uplink import Uplink
 from meterbench.emulators.faults.registry import fault
@@ -12,7 +13,7 @@ from meterbench.emulators.meter.profiles import BillingScripts
 from meterbench.protocols.dlms.data import Data
 from meterbench.protocols.dlms.profile import Row
 from meterbench.protocols.dlms.services import AccessResult
-from meterbench.protocols.stg.messages import Message
+from meterbench.protocols.stg.messages import Message, Record
 from meterbench.specs.dtc import MESSAGES, RESET_CONTRACT_1, ReportField
 
 
@@ -28,7 +29,7 @@ class ResetRefused(BillingScripts):
 class ReadsBeforeReset(ReportMaker):
     """Reads the billing buffer, and ends the billing period afterwards."""
 
-    def current_billing(self, meter: Meter) -> Collected:
+    def current_billing(self, meter: Meter) -> list[Record]:
         try:
             return self.newest_billing(meter)
         finally:

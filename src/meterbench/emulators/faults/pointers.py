@@ -1,9 +1,10 @@
 """Faults in scheduled tasks and their pointers."""
 
+from meterbench.emulators.concentrator.collected import Collected
 from meterbench.emulators.concentrator.pointers import Pointers
-from meterbench.emulators.concentrator.reports import Collected
 from meterbench.emulators.concentrator.requests import Requests
-from meterbench.emulators.concentrator.tasks import Task, Tasks
+from meterbench.emulators.concentrator.task_runs import Task, TaskRuns
+from meterbench.emulators.concentrator.tasks import Tasks
 from meterbench.emulators.faults.registry import fault
 from meterbench.protocols.stg.messages import Record
 from meterbench.protocols.stg.timestamps import Period
@@ -12,7 +13,7 @@ _DAY = 86400
 
 
 @fault("tpcompl-ignored")
-class Ignored(Tasks):
+class Ignored(TaskRuns):
     """Sends the last period alone, whatever TpCompl says."""
 
     def start_of(self, task: Task, report: str, meter_id: str, period_start: float) -> float:
@@ -20,7 +21,7 @@ class Ignored(Tasks):
 
 
 @fault("tpcompl-for-every-task")
-class EveryTask(Tasks):
+class EveryTask(TaskRuns):
     """Sends from the pointer even for a task with TpCompl=N."""
 
     def start_of(self, task: Task, report: str, meter_id: str, period_start: float) -> float:
@@ -71,7 +72,7 @@ class SharedByMeters(Pointers):
 class LostAtReboot(Pointers):
     """Keeps the pointers in volatile memory."""
 
-    def reboot(self) -> None:
+    def powered_down(self) -> None:
         self.sent_until.clear()
 
 
@@ -92,7 +93,7 @@ class DiesWithAnyTask(Tasks):
 
 
 @fault("pointer-moves-on-collection")
-class MovesOnCollection(Tasks):
+class MovesOnCollection(TaskRuns):
     """Moves the pointer when the data is collected, even if the upload fails."""
 
     def counts_as_delivered(self, uploaded: dict[int, bool]) -> bool:
@@ -100,7 +101,7 @@ class MovesOnCollection(Tasks):
 
 
 @fault("pointer-follows-any-ftp-target")
-class FollowsAnyTarget(Tasks):
+class FollowsAnyTarget(TaskRuns):
     """Moves the pointer when any FTP target got the file."""
 
     def counts_as_delivered(self, uploaded: dict[int, bool]) -> bool:
@@ -108,7 +109,7 @@ class FollowsAnyTarget(Tasks):
 
 
 @fault("pointer-waits-for-all-ftp-targets")
-class WaitsForAllTargets(Tasks):
+class WaitsForAllTargets(TaskRuns):
     """Holds the pointer until every FTP target got the file."""
 
     def counts_as_delivered(self, uploaded: dict[int, bool]) -> bool:
@@ -116,7 +117,7 @@ class WaitsForAllTargets(Tasks):
 
 
 @fault("pointer-waits-for-all-meters")
-class WaitsForAllMeters(Tasks):
+class WaitsForAllMeters(TaskRuns):
     """Holds every meter's pointer when one meter fails."""
 
     def move_pointers(self, report: str, parts: dict[str, tuple[Collected, float]]) -> None:
@@ -125,7 +126,7 @@ class WaitsForAllMeters(Tasks):
 
 
 @fault("second-ftp-target-ignored")
-class SecondTargetIgnored(Tasks):
+class SecondTargetIgnored(TaskRuns):
     """Sends a task's reports to head end 1 alone."""
 
     def head_ends(self, item: Record) -> list[int]:

@@ -2,11 +2,15 @@
 
 import contextlib
 
+from meterbench.emulators.concentrator.collected import Collected
+from meterbench.emulators.concentrator.delivery import Delivery
 from meterbench.emulators.concentrator.downlink import NO_RETRIES, MeterFailure, Retries
 from meterbench.emulators.concentrator.jobs import Job
-from meterbench.emulators.concentrator.reports import Collected
+from meterbench.emulators.concentrator.order_window import OrderWindow
+from meterbench.emulators.concentrator.orders import Orders, Turn
+from meterbench.emulators.concentrator.rounds import Rounds
 from meterbench.emulators.concentrator.switching import Switching
-from meterbench.emulators.concentrator.uplink import Requester
+from meterbench.emulators.concentrator.work import Requester, Work
 from meterbench.emulators.faults.registry import fault
 from meterbench.emulators.meter.disconnector import Disconnector
 from meterbench.emulators.meter.objects import Denied
@@ -14,7 +18,7 @@ from meterbench.protocols.dlms.data import Data
 from meterbench.protocols.dlms.services import AccessResult
 from meterbench.protocols.stg import statuses
 from meterbench.protocols.stg.messages import Record
-from meterbench.protocols.stg.statuses import MeterError, RequestStatus, SwitchOrder
+from meterbench.protocols.stg.statuses import RequestStatus, SwitchOrder
 
 
 @fault("breaker-commands-refused")
@@ -37,7 +41,7 @@ class OrdersSwapped(Switching):
 class AnyState(Switching):
     """Executes order 2 without looking at the breaker's state."""
 
-    def require_ready(self, meter_id: str) -> Job[None]:
+    def require_ready(self, turn: Turn) -> Job[None]:
         yield from ()
 
 
@@ -53,40 +57,40 @@ class SkipsDisconnection(Switching):
 class SwitchesFirst(Switching):
     """Operates the breaker, and takes the S27 afterwards."""
 
-    def execute(self, to: Requester, meter_id: str, order: SwitchOrder) -> Job[None]:
-        yield from self.operate(meter_id, order)
-        yield from self.deliver_billing(to, meter_id)
+    def execute(self, turn: Turn, order: SwitchOrder) -> Job[None]:
+        yield from self.operate(turn, order)
+        yield from self.deliver_billing(turn)
 
 
 @fault("b03-sends-billing-late")
 class SendsBillingLate(Switching):
     """Reads the billing values first, and sends them only after the breaker has moved."""
 
-    def execute(self, to: Requester, meter_id: str, order: SwitchOrder) -> Job[None]:
-        collected = yield from self.visit(meter_id, self.dtc.reports.current_billing)
-        yield from self.operate(meter_id, order)
-        yield from self.send_billing(to, collected)
+    def execute(self, turn: Turn, order: SwitchOrder) -> Job[None]:
+        records = yield from self.read_billing(turn)
+        yield from self.operate(turn, order)
+        yield from self.send_billing(turn, records)
 
 
 @fault("b03-goes-on-without-billing")
 class WithoutBilling(Switching):
     """Operates the breaker even when the S27 failed."""
 
-    def deliver_billing(self, to: Requester, meter_id: str) -> Job[None]:
+    def deliver_billing(self, turn: Turn) -> Job[None]:
         with contextlib.suppress(MeterFailure):
-            yield from super().deliver_billing(to, meter_id)
+            yield from super().deliver_billing(turn)
 
 
 @fault("b03-no-read-back")
 class NoReadBack(Switching):
     """Trusts the meter's answer, and does not read the state back."""
 
-    def confirm(self, meter_id: str, move: SwitchOrder) -> Job[None]:
+    def confirm(self, turn: Turn, move: SwitchOrder) -> Job[None]:
         yield from ()
 
 
 @fault("b03-reads-back-at-once")
-class ReadsBackAtOnce(Switching):
+class ReadsBackAtOnce(Orders):
     """Does not wait for ValuesCheckDelay."""
 
     def check_delay(self) -> float:
@@ -94,7 +98,7 @@ class ReadsBackAtOnce(Switching):
 
 
 @fault("b03-fixed-check-delay")
-class FixedDelay(Switching):
+class FixedDelay(Orders):
     """Waits 5 s, whatever ValuesCheckDelay says."""
 
     def check_delay(self) -> float:
@@ -109,15 +113,15 @@ class RefusalAsUnconfirmed(Switching):
 
 
 @fault("b03-ignores-window")
-class IgnoresWindow(Switching):
+class IgnoresWindow(OrderWindow):
     """Executes an order whatever its Fini and Ffin."""
 
-    def in_window(self, order: Record) -> bool:
+    def is_open(self, order: Record) -> bool:
         return True
 
 
 @fault("b03-window-without-tolerance")
-class NoTolerance(Switching):
+class NoTolerance(OrderWindow):
     """Does not widen the window by MaxOrderOutdate."""
 
     def tolerance(self) -> int:
@@ -125,67 +129,72 @@ class NoTolerance(Switching):
 
 
 @fault("b03-window-checked-once")
-class WindowCheckedOnce(Switching):
+class WindowCheckedOnce(OrderWindow):
     """Goes on retrying an order after its Ffin has passed."""
 
-    def still_due(self, meter_id: str) -> bool:
+    def is_open_at_retry(self, order: Record) -> bool:
         return True
 
 
 @fault("b03-keeps-early-order")
-class KeepsEarlyOrder(Switching):
+class KeepsEarlyOrder(Orders):
     """Rejects an order that comes too early, and still executes it at its Fini."""
 
-    def reject(self, to: Requester, orders: dict[str, Record]) -> Job[None]:
-        yield from super().reject(to, orders)
-        for meter_id, order in orders.items():
-            if (wait := self.seconds_until(order, "Fini")) > 0:
+    def reject_outdated(self, work: Work, records: dict[str, Record]) -> Job[None]:
+        yield from super().reject_outdated(work, records)
+        for meter_id, order in records.items():
+            if (wait := self.dtc.part(OrderWindow).seconds_until(order, "Fini")) > 0:
                 yield wait
                 with contextlib.suppress(MeterFailure):
-                    yield from self.operate(meter_id, SwitchOrder(int(order.fields["Order"])))
+                    yield from self.dtc.handler("meter order", work.name)(Turn(self.dtc, work, meter_id, order), order)
 
 
 @fault("b03-billing-has-idpet-0")
 class BillingWithoutId(Switching):
     """Sends the order's S27 with IdPet 0."""
 
-    def send_billing(self, to: Requester, collected: Collected) -> Job[bool]:
-        return super().send_billing(to._replace(request_id=0), collected)
+    def send_billing(self, turn: Turn, records: list[Record]) -> Job[bool]:
+        report = self.dtc.requests.message("S27", 0, [Collected(turn.meter_id, records)])
+        return self.dtc.uplink.send_report(Requester(0), report, RequestStatus.IN_PROGRESS)
 
 
 @fault("b03-billing-marked-final")
 class BillingMarkedFinal(Switching):
     """Sends the order's S27 with status 0, so the order ends twice."""
 
-    billing_status = RequestStatus.SUCCESS
+    def send_billing(self, turn: Turn, records: list[Record]) -> Job[bool]:
+        report = self.dtc.requests.message("S27", turn.work.to.request_id, [Collected(turn.meter_id, records)])
+        return self.dtc.uplink.send_report(turn.work.to, report, RequestStatus.SUCCESS)
 
 
 @fault("b03-no-final-status")
-class NoFinalStatus(Switching):
+class NoFinalStatus(Delivery):
     """Never sends the order's final status."""
 
-    def finish(self, to: Requester, errors: list[MeterError | None]) -> Job[None]:
-        yield from ()
+    def announce(self, to: Requester, status: RequestStatus, file_name: str | None = None) -> Job[bool]:
+        if any(work.name == "B03" and work.to == to for work in self.dtc.queue.works):
+            return True
+        return (yield from super().announce(to, status, file_name))
 
 
 @fault("b03-always-ends-with-success")
-class AlwaysSuccess(Switching):
+class AlwaysSuccess(Delivery):
     """Ends an order with status 0, even when a meter failed."""
 
-    def finish(self, to: Requester, errors: list[MeterError | None]) -> Job[None]:
-        return super().finish(to, [])
+    def final_status(self, work: Work, results: list[Collected]) -> RequestStatus:
+        return super().final_status(work, [] if work.kind == "order" else results)
 
 
 @fault("b03-stops-at-first-error")
-class StopsAtError(Switching):
+class StopsAtError(Rounds):
     """Does not go on to the next meter after an error."""
 
-    def goes_on_after(self, error: MeterError | None) -> bool:
-        return error is None
+    def goes_on_after(self, collected: Collected) -> bool:
+        return collected.error is None
 
 
 @fault("b03-no-retries")
-class NoRetries(Switching):
+class NoRetries(Orders):
     """Tries a meter once within an order, as in a synchronous request."""
 
     def retries(self) -> Retries:
