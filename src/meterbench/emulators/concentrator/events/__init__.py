@@ -1,0 +1,1 @@
+"""The concentrator's event log, alarms and digital signals, and the events of its meters."""

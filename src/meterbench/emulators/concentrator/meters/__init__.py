@@ -1,0 +1,1 @@
+"""How meters enter and leave the database, and the reports that list them."""
