@@ -2,7 +2,7 @@
 
 from typing import Self
 
-from pydantic import model_validator
+from pydantic import SecretBytes, model_validator
 
 from meterbench.clients.association import PROPOSED_SERVICES, Credentials, Proposal
 from meterbench.lab.declaration import Declaration, DeclaredClient
@@ -18,13 +18,15 @@ class ClientSecrets(Table):
     password: Password | None = None
     encryption_key: Key | None = None
     authentication_key: Key | None = None
+    broadcast_key: Key | None = None
     # For the key transfer cases: the key that wraps, and the one that stands in while such a case runs.
     master_key: Key | None = None
     spare_key: Key | None = None
 
     @model_validator(mode="after")
     def _spare_is_another_key(self) -> Self:
-        if self.spare_key and self.spare_key in (self.encryption_key, self.authentication_key, self.master_key):
+        others = (self.encryption_key, self.authentication_key, self.broadcast_key, self.master_key)
+        if self.spare_key and self.spare_key in others:
             raise ValueError("spare_key must differ from the client's other keys")
         return self
 
@@ -35,8 +37,17 @@ TEST_SECRETS = ClientSecrets.model_validate(
         "password": "text:12345678",
         "encryption_key": "text:000102030405060708090A0B0C0D0E0F",
         "authentication_key": "text:D0D1D2D3D4D5D6D7D8D9DADBDCDDDEDF",
+        "broadcast_key": "text:0F0E0D0C0B0A09080706050403020100",
         "master_key": "text:00112233445566778899AABBCCDDEEFF",
         "spare_key": "text:101112131415161718191A1B1C1D1E1F",
+    }
+)
+TEST_CIP_KEYS = Keys(bytes(range(0x10, 0x20)), bytes(range(0xC0, 0xD0)))
+_TEST_CIP_SECRETS = ClientSecrets.model_validate(
+    {
+        "encryption_key": f"text:{TEST_CIP_KEYS.encryption.hex()}",
+        "authentication_key": f"text:{(TEST_CIP_KEYS.authentication or b'').hex()}",
+        "spare_key": "text:202122232425262728292A2B2C2D2E2F",
     }
 )
 
@@ -44,30 +55,40 @@ TEST_SECRETS = ClientSecrets.model_validate(
 def usable_clients(declaration: Declaration, given: dict[str, ClientSecrets], emulated: bool) -> dict[str, Credentials]:
     usable = {}
     for name, client in declaration.clients.items():
-        secrets = given.get(name, TEST_SECRETS if emulated else ClientSecrets())
-        password = keys = None
-        if client.mechanism is Mechanism.LOW:
-            if secrets.password is None:
-                continue
-            password = secrets.password.get_secret_value()
-        if client.uses_keys:
-            if secrets.encryption_key is None or secrets.authentication_key is None:
-                continue
-            keys = Keys(secrets.encryption_key.get_secret_value(), secrets.authentication_key.get_secret_value())
-        counter = Attribute(1, Obis.parse(client.counter), 2) if keys and client.counter else None
-        master, spare = (key.get_secret_value() if key else None for key in (secrets.master_key, secrets.spare_key))
+        usual = _TEST_CIP_SECRETS if name == "cip" else TEST_SECRETS
+        secrets = given.get(name, usual if emulated else ClientSecrets())
+        password = _revealed(secrets.password) if client.mechanism is Mechanism.LOW else None
+        encryption, authentication = _revealed(secrets.encryption_key), _revealed(secrets.authentication_key)
+        # A client with a security setup of its own has keys, even while its policy asks for none.
+        holds_keys = client.uses_keys or client.security_setup
+        keys = Keys(encryption, authentication) if holds_keys and encryption and authentication else None
+        if (client.mechanism is Mechanism.LOW and password is None) or (client.uses_keys and keys is None):
+            continue
+        own_setup = Obis.parse(client.security_setup) if client.security_setup else None
         usable[name] = Credentials(
             client.address,
             client.mechanism,
             client.protection,
             password,
             keys,
-            counter,
+            _counter(client.counter) if keys else None,
             _proposal(client),
-            master,
-            spare,
+            _revealed(secrets.master_key),
+            _revealed(secrets.spare_key),
+            _revealed(secrets.broadcast_key),
+            _counter(client.broadcast_counter),
+            declaration.security_setup if name == "management" else own_setup,
+            client.pre_established,
         )
     return usable
+
+
+def _revealed(secret: SecretBytes | None) -> bytes | None:
+    return None if secret is None else secret.get_secret_value()
+
+
+def _counter(obis: str | None) -> Attribute | None:
+    return Attribute(1, Obis.parse(obis), 2) if obis else None
 
 
 def _proposal(client: DeclaredClient) -> Proposal:

@@ -8,11 +8,12 @@ from meterbench.clients.association import Credentials
 from meterbench.emulators.faults.registry import fault
 from meterbench.emulators.meter.application import ApplicationLayer, Sessions
 from meterbench.emulators.meter.objects import Denied
-from meterbench.emulators.meter.security import ReceiveCounter, SecurityContext, SecuritySetup
+from meterbench.emulators.meter.security import SecurityContext
+from meterbench.emulators.meter.security_setup import ReceiveCounter, SecuritySetup
 from meterbench.emulators.meter.session import DedicatedKey, Session
 from meterbench.protocols.dlms import security
 from meterbench.protocols.dlms.acse import AssociationRequest, Context
-from meterbench.protocols.dlms.data import Data, double_long_unsigned, enum, octet_string
+from meterbench.protocols.dlms.data import Data, WrongType, double_long_unsigned, enum, octet_string
 from meterbench.protocols.dlms.layout import Apdu
 from meterbench.protocols.dlms.security import Ciphered, Keys, Protection, SecurityError
 from meterbench.protocols.dlms.security_setup import KeyId, policy_value, unwrap_key_with_wrong_check
@@ -222,7 +223,7 @@ class HidesTransferErrors(SecuritySetup):
     """Reports success for a key transfer that it could not carry out."""
 
     def do_key_transfer(self, value: Data | None) -> None:
-        with suppress(Denied):
+        with suppress(Denied, WrongType):
             super().do_key_transfer(value)
 
 

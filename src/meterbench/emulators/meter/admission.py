@@ -7,7 +7,7 @@ from meterbench.clients.association import Credentials
 from meterbench.protocols.dlms import acse, apdu
 from meterbench.protocols.dlms.acse import AssociationRequest, Context, Mechanism, ProviderDiagnostic, UserDiagnostic
 from meterbench.protocols.dlms.initiate import DLMS_VERSION, MIN_PDU_SIZE, InitiateError, InitiateRequest
-from meterbench.protocols.dlms.security import CHALLENGE_SIZES, KEY_SIZE, TITLE_SIZE, SecurityError
+from meterbench.protocols.dlms.security import CHALLENGE_SIZES, KEY_SIZE, TITLE_SIZE, Ciphered, SecurityError
 
 if TYPE_CHECKING:
     from meterbench.emulators.meter.meter import EmulatedMeter
@@ -33,14 +33,22 @@ class Admission:
     def admit(self, client: Credentials, request: AssociationRequest) -> InitiateRequest:
         """What the client proposes. Raises Rejected."""
         self.check_protocol_version(request.protocol_version)
-        if request.context is not context_of(client):
+        if request.context not in self.contexts(client):
             raise Rejected(UserDiagnostic.APPLICATION_CONTEXT_NAME_NOT_SUPPORTED)
-        if client.keys and len(request.title or b"") != TITLE_SIZE:
-            raise Rejected(UserDiagnostic.AUTHENTICATION_REQUIRED)
+        self.check_title(client, request)
         self.authenticate(client, request)
         proposed = self.proposal(client, request)
         self.check_proposal(client, proposed)
         return proposed
+
+    def contexts(self, client: Credentials) -> set[Context]:
+        """A client with keys may cipher, even if its policy does not ask for that."""
+        return {context_of(client), *[Context.LOGICAL_NAMES_CIPHERED] * bool(client.keys)}
+
+    def check_title(self, client: Credentials, request: AssociationRequest) -> None:
+        needed = client.uses_keys or request.context is Context.LOGICAL_NAMES_CIPHERED
+        if needed and len(request.title or b"") != TITLE_SIZE:
+            raise Rejected(UserDiagnostic.AUTHENTICATION_REQUIRED)
 
     def check_protocol_version(self, version: bytes | None) -> None:
         # A bit string: the count of unused bits, and then version 1 as the first bit.
@@ -68,10 +76,11 @@ class Admission:
 
     def proposal(self, client: Credentials, request: AssociationRequest) -> InitiateRequest:
         proposed, findings = apdu.decode(request.user_information or b"")
-        if client.protection and not findings:
+        if (client.protection or isinstance(proposed, Ciphered)) and not findings:
             try:
                 proposed, findings = apdu.decode(self.meter.security.unprotect(proposed, client, request.title or b""))
             except SecurityError as error:
+                self.meter.application.report(error)
                 raise Rejected from error
         if findings or not isinstance(proposed, InitiateRequest):
             raise Rejected

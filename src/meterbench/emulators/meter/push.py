@@ -1,123 +1,196 @@
-"""Push setup (class 40): sends a DataNotification over TCP, UDP or a serial port."""
+"""Push setup (class 40): when a DataNotification is sent, what it holds, and how often it is tried."""
 
-import contextlib
-import ipaddress
-import socket
+import random
 import threading
 from collections import deque
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
+from meterbench.clients.association import Credentials
+from meterbench.emulators.meter.application import MAX_PDU_SIZE
 from meterbench.emulators.meter.behaviours import behaviour
-from meterbench.emulators.meter.objects import CosemObject, Denied
-from meterbench.protocols.dlms import hdlc
-from meterbench.protocols.dlms.data import NULL, Data, WrongType, array, long_unsigned, structure, unsigned
+from meterbench.emulators.meter.courier import Courier as Courier
+from meterbench.emulators.meter.courier import unnumbered_frames
+from meterbench.emulators.meter.objects import CosemObject, Denied, Event
+from meterbench.protocols.dlms.data import NULL, Data, array, structure
 from meterbench.protocols.dlms.date_time import DateTime
-from meterbench.protocols.dlms.hdlc_parameters import Parameters
-from meterbench.protocols.dlms.hdlc_transfer import segments
-from meterbench.protocols.dlms.objects import PushTransport, push_destination
+from meterbench.protocols.dlms.general_blocks import unconfirmed_blocks
+from meterbench.protocols.dlms.objects import PushTransport
 from meterbench.protocols.dlms.profile import Column, read_columns
+from meterbench.protocols.dlms.push_route import IpAddress, PushRoute
 from meterbench.protocols.dlms.services import AccessResult, DataNotification
+from meterbench.protocols.dlms.windows import Window, next_edge, read_windows
 from meterbench.protocols.dlms.wrapper import WrapperFrame
-from meterbench.specs.alarms import PUSH_CLIENT, PUSH_SOURCE
-from meterbench.transports.pseudo_terminal import PseudoTerminal
-from meterbench.transports.streams import UdpStream
-from meterbench.transports.transit import Transit
+
+_LOGICAL_DEVICE = 1
+_INVOKE_IDS = 1 << 24
+_MOST_WAITING = 32
+_OVER_IP = (PushTransport.TCP, PushTransport.UDP)
 
 
-@dataclass(frozen=True)
-class Courier:
-    """Carries a push to its listener, and returns when it is there, so that virtual time cannot overtake it."""
-
-    terminal: PseudoTerminal | None = None
-    transit: Transit | None = None
-    timeout: float = 5
-
-    def deliver(self, frame: WrapperFrame, transport: int, address: str) -> None:
-        if transport == PushTransport.HDLC and self.terminal:
-            self._hand_over(self.terminal.write, _unnumbered_frames(frame))
-            return
-        host, _, port = address.rpartition(":")
-        host = host.strip("[]")
-        # The emulator calls loopback addresses only.
-        if not ipaddress.ip_address(host).is_loopback:
-            return
-        if transport == PushTransport.UDP:
-            with contextlib.closing(UdpStream(host, int(port), self.timeout)) as stream:
-                self._hand_over(stream.write, frame.encode())
-        elif transport == PushTransport.TCP:
-            with socket.create_connection((host, int(port)), self.timeout) as link:
-                link.sendall(frame.encode())
-                link.shutdown(socket.SHUT_WR)
-                # The listener closes when it has the push.
-                link.recv(1)
-
-    def _hand_over(self, write: Callable[[bytes], None], content: bytes) -> None:
-        if self.transit:
-            self.transit.sent(len(content))
-        write(content)
-        if self.transit:
-            self.transit.settle(self.timeout)
-
-
-def _unnumbered_frames(push: WrapperFrame) -> bytes:
-    route = hdlc.Address(push.destination), hdlc.Address(push.source)
-    return b"".join(
-        hdlc.HdlcFrame(*route, hdlc.control("ui", last=not more), content, more).encode()
-        for content, more in segments(hdlc.LLC_RESPONSE + push.apdu, Parameters().transmit_length)
-    )
+@dataclass
+class Errand:
+    notification: bytes
+    attempts: int = 0
 
 
 @behaviour("push-setup", classes=[40])
 class PushSetup(CosemObject):
-    client_address = PUSH_CLIENT
+    """Its facts: `pushes`, the first object list, `client`, who gets it, and `on`, its triggers.
+
+    A trigger is an event, or "stimulus=state".
+    """
+
     courier = Courier()
 
     def start(self) -> None:
-        pushed = [self.meter.objects[name].spec.value for name in self.spec.facts["pushes"]]
-        self.stored |= {
-            "push_object_list": array(Column(attribute).to_data() for attribute in pushed),
-            "send_destination_and_method": push_destination(""),
-            "communication_window": array([]),
-            "randomisation_start_interval": long_unsigned(0),
-            "number_of_retries": unsigned(0),
-            "repetition_delay": long_unsigned(0),
-        }
-        self._invocations = 0
-        self._waiting: deque[bytes] = deque()
+        sources = (self.meter.resolve(reference) for reference in self.facts.get("pushes", ()))
+        pushed = array(Column(source.spec.attribute(name)).to_data() for source, name in sources)
+        self.stored.setdefault("push_object_list", pushed)
+        self._awaiting_window: deque[Errand] = deque(maxlen=_MOST_WAITING)
+        self._leaving: deque[Errand] = deque()
         self._sending = threading.Lock()
+        self._chance = random.Random(self.meter.id)
+
+    @property
+    def client(self) -> Credentials:
+        names = (self.facts.get("client"), "pre-established", "management")
+        return next((self.meter.clients[name] for name in names if name in self.meter.clients), Credentials(1))
+
+    @property
+    def client_address(self) -> int:
+        return self.client.address
+
+    @property
+    def route(self) -> PushRoute:
+        return PushRoute.from_data(self.get("send_destination_and_method"))
+
+    @property
+    def windows(self) -> list[Window]:
+        return read_windows(self.get("communication_window"))
 
     def write_push_object_list(self, value: Data) -> None:
-        try:
-            read_columns(value)
-        except WrongType as error:
-            raise Denied(AccessResult.TYPE_UNMATCHED) from error
+        read_columns(value)
         self.stored["push_object_list"] = value
 
+    def write_communication_window(self, value: Data) -> None:
+        if not all(window.is_possible for window in read_windows(value)):
+            raise Denied(AccessResult.OTHER_REASON)
+        self.stored["communication_window"] = value
+        self.when_due()
+
+    def do_push(self, value: Data | None) -> None:
+        self.trigger()
+
+    def hear(self, event: Event) -> None:
+        name = f"{event['stimulus']}={event['state']}" if event.name == "stimulus" else event.name
+        if name in self.facts.get("on", ()):
+            self.trigger()
+        elif event.name in ("clock-set", "power-up"):
+            self.when_due()
+
     def trigger(self) -> None:
-        self._invocations += 1
-        values = [self._value_of(column) for column in read_columns(self.stored["push_object_list"])]
-        now = DateTime.at(self.meter.time, self.meter.zone)
-        self._waiting.append(DataNotification(self._invocations, now.to_bytes(), structure(*values)).encode())
-        self.meter.clock.call_later(0, self._send_next)
+        if self.has_destination():
+            values = [self.value_of(column) for column in read_columns(self.get("push_object_list"))]
+            now = DateTime.at(self.meter.time, self.meter.zone)
+            notification = DataNotification(self.next_invoke_id(), now.to_bytes(), structure(*values))
+            self._start(Errand(notification.encode()))
 
-    def protect(self, notification: bytes) -> bytes:
-        if not self.meter.options.get("ciphered-push"):
-            return notification
-        return self.meter.security.protect(notification, self.meter.clients["management"], general=True)
+    def has_destination(self) -> bool:
+        route = self.route
+        return bool(route.destination) or route.transport is PushTransport.HDLC
 
-    def _value_of(self, column: Column) -> Data:
+    def next_invoke_id(self) -> int:
+        self.meter.application.notifications += 1
+        return self.meter.application.notifications % _INVOKE_IDS
+
+    def value_of(self, column: Column) -> Data:
+        """Null-data stands for what the meter does not have, or keeps from the management client."""
         try:
             source, name = self.meter.locate(column.attribute)
-            return source.get(name)
+            value = source.get(name) if "r" in source.spec.rights_of("management", name) else NULL
         except Denied:
             return NULL
+        items = value.value if isinstance(value.value, tuple) else ()
+        return value if not column.element else items[column.element - 1] if column.element <= len(items) else NULL
+
+    def is_in_window(self) -> bool:
+        windows = self.windows
+        return not windows or any(each.is_open(self.meter.time, self.meter.zone) for each in windows)
+
+    def next_due(self, after: float) -> float | None:
+        return next_edge(self.windows, after, self.meter.zone) if self._awaiting_window else None
+
+    def when_due(self) -> None:
+        while self._awaiting_window and self.is_in_window():
+            self._start(self._awaiting_window.popleft())
+
+    def start_delay(self) -> float:
+        return self._chance.uniform(0, self.get("randomisation_start_interval").integer)
+
+    def may_retry(self, errand: Errand) -> bool:
+        return errand.attempts <= self.get("number_of_retries").integer
+
+    def retry_delay(self) -> float:
+        return self.get("repetition_delay").integer
+
+    def protect(self, notification: bytes) -> bytes:
+        return self.meter.security.protect(notification, self.client, general=True)
+
+    def messages(self, protected: bytes) -> list[bytes]:
+        if len(protected) <= MAX_PDU_SIZE:
+            return [protected]
+        return [block.encode() for block in unconfirmed_blocks(protected, MAX_PDU_SIZE)]
+
+    def endpoint(self, route: PushRoute) -> tuple[IpAddress, int]:
+        return route.endpoint()
+
+    def deliver(self, frames: list[WrapperFrame], route: PushRoute) -> None:
+        """Raises OSError or ValueError if the push did not leave."""
+        if route.transport in _OVER_IP:
+            self.courier.send_ip(frames, route.transport, *self.endpoint(route))
+        elif route.transport is PushTransport.HDLC:
+            self.courier.send_serial(b"".join(each.encode() for frame in frames for each in unnumbered_frames(frame)))
+        else:
+            with self.meter.awake():
+                self.meter.emit("push-for-other-transport", frames=frames, route=route)
+
+    def can_reach(self, route: PushRoute) -> bool:
+        if route.transport in _OVER_IP and not self.meter.application.online:
+            self.meter.emit("connection-wanted")
+        return route.transport not in _OVER_IP or self.meter.application.online
+
+    def _start(self, errand: Errand) -> None:
+        delay = self.start_delay() if self.is_in_window() and not errand.attempts else 0
+        if delay:
+            self.meter.after(delay, partial(self._attempt, errand))
+        else:
+            self._attempt(errand)
+
+    def _attempt(self, errand: Errand) -> None:
+        if not self.is_in_window():
+            self._awaiting_window.append(errand)
+            self.meter.reschedule(self)
+            return
+        errand.attempts += 1
+        if not self.can_reach(self.route):
+            self._failed(errand)
+            return
+        self._leaving.append(errand)
+        # Not here, since the thread that serves a request may also be the listener's.
+        self.meter.clock.call_later(0, self._send_next)
 
     def _send_next(self) -> None:
         with self._sending:
             with self.meter.awake():
-                route = self.stored["send_destination_and_method"]
-                frame = WrapperFrame(PUSH_SOURCE, self.client_address, self.protect(self._waiting.popleft()))
-            with contextlib.suppress(ValueError, OSError, OverflowError):
-                transport, address, _ = route.members(3)
-                self.courier.deliver(frame, transport.integer, address.octets.decode("ascii"))
+                errand, route = self._leaving.popleft(), self.route
+                messages = self.messages(self.protect(errand.notification))
+            try:
+                self.deliver([WrapperFrame(_LOGICAL_DEVICE, self.client_address, each) for each in messages], route)
+            except (OSError, ValueError):
+                with self.meter.awake():
+                    self._failed(errand)
+
+    def _failed(self, errand: Errand) -> None:
+        if self.may_retry(errand):
+            self.meter.after(self.retry_delay(), partial(self._attempt, errand))

@@ -1,63 +1,74 @@
-"""The meter's security context: its title and counters, and the objects that show and change them."""
+"""The meter's security context: its title, its counters, and the protection of messages."""
 
 from collections import Counter
 from dataclasses import replace
 
 from meterbench.clients.association import Credentials
-from meterbench.emulators.meter.behaviours import behaviour
-from meterbench.emulators.meter.objects import CosemObject, Denied
+from meterbench.emulators.meter.security_setup import SecuritySetup as SecuritySetup
 from meterbench.emulators.meter.session import DedicatedKey
 from meterbench.lab.declaration import Declaration
 from meterbench.protocols.dlms import security
-from meterbench.protocols.dlms.data import (
-    NULL,
-    Data,
-    DataType,
-    WrongType,
-    array,
-    double_long_unsigned,
-    enum,
-    octet_string,
-)
-from meterbench.protocols.dlms.security import Ciphered, Keys, Protection, SecurityError
-from meterbench.protocols.dlms.security_setup import (
-    KeyId,
-    policy_protection,
-    policy_value,
-    transferred_keys,
-    unwrap_key,
-)
-from meterbench.protocols.dlms.services import AccessResult
+from meterbench.protocols.dlms.security import Ciphered, Keys, SecurityError
 from meterbench.specs.interface_classes import interface_class
 from meterbench.specs.obis import Attribute, Obis
-from meterbench.specs.object_model import ObjectSpec
+from meterbench.specs.object_model import ObjectSpec, object_model
 
-_OWNER = "management"
+
+class Unprotected(SecurityError):
+    """The message lacks what the policy asks for, or names a key that the client does not have."""
+
+
+class Replayed(SecurityError):
+    """The message has an old counter."""
 
 
 def declared_security_objects(declaration: Declaration, model: dict[str, ObjectSpec]) -> dict[str, ObjectSpec]:
-    """The security setup and the counters, where and as they are declared."""
-    setup, counter = model["security-setup"], model["receive-counter"]
-    interface = interface_class(setup.interface.id, declaration.security_setup_version)
-    declared = {"security-setup": replace(setup, interface=interface, obis=declaration.security_setup)}
+    """The security setups and the counters, where and as they are declared."""
+    setup, counter = (model.get(name, object_model("cosem")[name]) for name in ("security-setup", "receive-counter"))
+    if "security-setup" in declaration.options:
+        setup = replace(setup, interface=interface_class(setup.interface.id, declaration.security_setup_version))
+    declared = {}
+    management = declaration.clients.get("management")
+    if "security-setup" in model:
+        stated = management and management.security_setup
+        declared["security-setup"] = replace(setup, obis=Obis.parse(stated) if stated else setup.obis)
     for name, client in declaration.clients.items():
-        if client.counter and all(each.obis != Obis.parse(client.counter) for each in (model | declared).values()):
-            declared[f"receive-counter-{name}"] = replace(counter, obis=Obis.parse(client.counter))
+        wanted = {
+            f"security-setup-{name}": (replace(setup, facts={"client": name}), client.security_setup),
+            f"receive-counter-{name}": (counter, client.counter),
+            f"broadcast-counter-{name}": (counter, client.broadcast_counter),
+        }
+        for object_name, (usual, place) in wanted.items():
+            if place and all(each.obis != Obis.parse(place) for each in (model | declared).values()):
+                declared[object_name] = replace(usual, obis=Obis.parse(place))
     return declared
 
 
 class SecurityContext:
-    """One transmit counter serves all keys. Each declared counter object has a receive counter."""
+    """One transmit counter serves all keys but those with their own. Each counter object has a receive counter."""
 
     def __init__(self, title: bytes) -> None:
         self.title = title
+        # That of the last remote association, and the same by security setup.
         self.client_title = b""
+        self.client_titles: dict[Obis | None, bytes] = {}
         self.transmit_counter = 0
+        self.own_transmit_counters: dict[Obis | None, int] = {}
+        # The transmit counter starts again when this key is first used.
+        self.restarts_under: bytes | None = None
         self.received: Counter[Attribute | None] = Counter()
 
-    def next_counter(self) -> int:
+    def next_counter(self, client: Credentials | None = None) -> int:
+        if client and client.security_setup in self.own_transmit_counters:
+            self.own_transmit_counters[client.security_setup] += 1
+            return self.own_transmit_counters[client.security_setup]
+        if client and client.keys and client.keys.encryption == self.restarts_under:
+            self.transmit_counter, self.restarts_under = 0, None
         self.transmit_counter += 1
         return self.transmit_counter
+
+    def remember_title(self, client: Credentials, title: bytes) -> None:
+        self.client_title = self.client_titles[client.security_setup] = title
 
     def protect(
         self, plain: bytes, client: Credentials, general: bool = False, dedicated: DedicatedKey | None = None
@@ -65,101 +76,42 @@ class SecurityContext:
         if not client.protection or client.keys is None:
             return plain
         keys = replace(client.keys, encryption=dedicated.key) if dedicated else client.keys
-        counter = self.next_counter()
+        counter = self.next_counter(client)
         return security.protect(plain, client.protection, keys, self.title, counter, general, bool(dedicated)).encode()
 
     def unprotect(
         self, message: object, client: Credentials, title: bytes, dedicated: DedicatedKey | None = None
     ) -> bytes:
         if not isinstance(message, Ciphered) or client.keys is None or not self.suffices(message, client):
-            raise SecurityError("the message lacks the protection that the policy asks for")
+            raise Unprotected("the message lacks the protection that the policy asks for")
         if not message.dedicated:
-            self.check_counter(message.counter, self.received[client.counter])
-            plain = self.open(message, client.keys, title)
-            self.received[client.counter] = message.counter
+            keys, counter = self.global_keys(message, client)
+            self.check_counter(message.counter, self.received[counter])
+            plain = self.open(message, keys, title)
+            self.received[counter] = message.counter
             return plain
         if dedicated is None:
-            raise SecurityError("the association has no dedicated key")
+            raise Unprotected("the association has no dedicated key")
         self.check_counter(message.counter, dedicated.received)
         plain = self.open(message, replace(client.keys, encryption=dedicated.key), title)
         dedicated.received = message.counter
         return plain
+
+    def global_keys(self, message: Ciphered, client: Credentials) -> tuple[Keys, Attribute | None]:
+        """The keys that the message names, and the counter that goes with them."""
+        assert client.keys is not None
+        if not message.broadcast:
+            return client.keys, client.counter
+        if client.broadcast_key is None:
+            raise Unprotected("the client has no broadcast key")
+        return replace(client.keys, encryption=client.broadcast_key), client.broadcast_counter or client.counter
 
     def suffices(self, message: Ciphered, client: Credentials) -> bool:
         return client.protection in message.protection
 
     def check_counter(self, counter: int, last: int) -> None:
         if counter <= last:
-            raise SecurityError("the message has an old counter")
+            raise Replayed("the message has an old counter")
 
     def open(self, message: Ciphered, keys: Keys, title: bytes) -> bytes:
         return security.unprotect(message, keys, title)
-
-
-@behaviour("security-setup", classes=[64])
-class SecuritySetup(CosemObject):
-    """That of the management client."""
-
-    @property
-    def protection(self) -> Protection:
-        return self.meter.clients[_OWNER].protection if _OWNER in self.meter.clients else Protection.NONE
-
-    def read_security_policy(self) -> Data:
-        return enum(policy_value(self.protection, self.spec.interface.version))
-
-    def read_security_suite(self) -> Data:
-        return enum(0)
-
-    def read_client_system_title(self) -> Data:
-        return octet_string(self.meter.security.client_title)
-
-    def read_server_system_title(self) -> Data:
-        return octet_string(self.meter.security.title)
-
-    def read_certificates(self) -> Data:
-        return array([])
-
-    def do_security_activate(self, value: Data | None) -> None:
-        if value is None or value.type is not DataType.ENUM:
-            raise Denied(AccessResult.TYPE_UNMATCHED)
-        wanted = policy_protection(value.integer, self.spec.interface.version)
-        if wanted is None or not self.may_become(wanted) or (wanted and not self.meter.clients[_OWNER].keys):
-            raise Denied(AccessResult.OTHER_REASON)
-        self.activate(wanted)
-
-    def may_become(self, wanted: Protection) -> bool:
-        return self.protection in wanted
-
-    def activate(self, protection: Protection) -> None:
-        self.meter.clients[_OWNER] = replace(self.meter.clients[_OWNER], protection=protection)
-
-    def do_key_transfer(self, value: Data | None) -> None:
-        master_key = self.meter.clients[_OWNER].master_key
-        try:
-            wrapped = transferred_keys(value or NULL)
-            if master_key is None or not all(key_id.defined for key_id, _ in wrapped):
-                raise Denied(AccessResult.OTHER_REASON)
-            keys = [(key_id, self.unwrap(key, master_key)) for key_id, key in wrapped]
-        except WrongType as error:
-            raise Denied(AccessResult.TYPE_UNMATCHED) from error
-        except SecurityError as error:
-            raise Denied(AccessResult.OTHER_REASON) from error
-        for key_id, key in keys:
-            self.install(key_id, key)
-
-    def unwrap(self, wrapped: bytes, master_key: bytes) -> bytes:
-        return unwrap_key(wrapped, master_key)
-
-    def install(self, key_id: KeyId, key: bytes) -> None:
-        client = self.meter.clients[_OWNER]
-        if client.keys is None or key_id is KeyId.BROADCAST:
-            raise Denied(AccessResult.OTHER_REASON)
-        self.meter.clients[_OWNER] = replace(client, keys=replace(client.keys, **{key_id.words: key}))
-        if key_id is KeyId.ENCRYPTION:
-            self.meter.security.received[client.counter] = 0
-
-
-@behaviour("receive-counter")
-class ReceiveCounter(CosemObject):
-    def read_value(self) -> Data:
-        return double_long_unsigned(self.meter.security.received[self.spec.value])

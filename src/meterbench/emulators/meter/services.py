@@ -53,7 +53,7 @@ class Services:
 
     def serve(self, session: Session, request: Apdu) -> Apdu:
         if type(request) not in _NEEDED or _NEEDED[type(request)] not in session.conformance:
-            return NOT_SUPPORTED
+            return self.not_negotiated(request)
         match request:
             case xdlms.GetRequest(invoke, reference):
                 response = xdlms.GetResponse(invoke, self.get(session, reference))
@@ -93,6 +93,13 @@ class Services:
                 return self._next_result_block(session, invoke, received)
         return NOT_SUPPORTED
 
+    def not_negotiated(self, request: Apdu) -> Apdu:
+        if isinstance(request, xdlms.GetRequest):
+            return xdlms.GetResponse(request.invoke, AccessResult.SCOPE_OF_ACCESS_VIOLATED)
+        if isinstance(request, xdlms.SetRequest | xdlms.SetRequestFirstBlock):
+            return xdlms.SetResponse(request.invoke, AccessResult.SCOPE_OF_ACCESS_VIOLATED)
+        return NOT_SUPPORTED
+
     def get(self, session: Session, reference: Reference) -> Data | AccessResult:
         if reference.selection and Conformance.SELECTIVE_ACCESS not in session.conformance:
             return AccessResult.SCOPE_OF_ACCESS_VIOLATED
@@ -115,7 +122,7 @@ class Services:
             return ActionOutcome(denial.result)
 
     def fitted(self, session: Session, response: xdlms.Invocation, header: int) -> Apdu:
-        session.outgoing = []
+        session.outgoing, session.last_outgoing = [], None
         encoded = response.encode()
         if len(encoded) <= session.room or session.uses_general_blocks:
             return response
@@ -125,15 +132,25 @@ class Services:
         return self.next_block(session, response.invoke, 0)
 
     def next_block(self, session: Session, invoke: int, received: int) -> Apdu:
+        if session.last_outgoing and self.repeats(session.last_outgoing.number, received + 1):
+            return xdlms.GetResponseBlock(invoke, *session.last_outgoing)
+        session.last_outgoing = None
         if not session.outgoing:
             return xdlms.GetResponseBlock(invoke, True, received, AccessResult.NO_LONG_GET_IN_PROGRESS)
         if session.outgoing[0].number != received + 1:
             session.outgoing = []
             return xdlms.GetResponseBlock(invoke, True, received, AccessResult.LONG_GET_ABORTED)
-        return xdlms.GetResponseBlock(invoke, *session.outgoing.pop(0))
+        session.last_outgoing = session.outgoing.pop(0)
+        return xdlms.GetResponseBlock(invoke, *session.last_outgoing)
+
+    def repeats(self, last: int, number: int) -> bool:
+        """The last block may pass again, since its answer may have been lost."""
+        return number == last > 0
 
     def gather(self, session: Session, incoming: Incoming, block: Block) -> Data | AccessResult | None:
         """The value once it is whole, None while more is due, or why the transfer ends."""
+        if self.repeats(incoming.blocks, block.number):
+            return None
         session.incoming = None
         if block.number != incoming.blocks + 1 or len(incoming.content) > MEBIBYTE:
             return AccessResult.LONG_SET_ABORTED

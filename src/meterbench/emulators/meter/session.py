@@ -9,6 +9,8 @@ from meterbench.protocols.dlms.initiate import Conformance
 from meterbench.protocols.dlms.services import Block, Reference
 from meterbench.specs.obis import Method
 
+REMOTE, LOCAL, SMS = "remote", "local", "sms"
+
 
 @dataclass
 class Incoming:
@@ -33,15 +35,23 @@ class Session:
     conformance: Conformance
     max_pdu_size: int
     client_title: bytes = b""
+    port: str = REMOTE
+    # Whether the application context is the one with ciphering.
+    ciphered: bool = False
     # With HLS, the two challenges until the client has answered ours.
     challenges: tuple[bytes, bytes] | None = None
     outgoing: list[Block] = field(default_factory=list)
+    last_outgoing: Block | None = None
     outgoing_result: list[Block] = field(default_factory=list)
     incoming: Incoming | None = None
     dedicated: DedicatedKey | None = None
     # The general block transfer under way, and whether its request has been served.
     transfer: Transfer | None = None
     responding: bool = False
+
+    @property
+    def remote(self) -> bool:
+        return self.port == REMOTE
 
     @property
     def pdu_size(self) -> int:

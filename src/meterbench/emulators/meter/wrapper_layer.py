@@ -18,19 +18,38 @@ class WrapperLayer:
         self._senders: dict[Hashable, tuple[Sessions, float]] = {}
 
     def open_stream(self) -> Callable[[bytes], bytes]:
-        """What answers one TCP connection. It raises NotWrapper when the stream is out of step."""
-        buffer = bytearray()
+        """What answers one TCP connection, and takes empty bytes when it has closed. It raises NotWrapper when the
+        stream is out of step, and ConnectionError when the meter has given the connection up."""
+        buffer, application = bytearray(), self.meter.application
         sessions: Sessions = {}
+        last_heard = self.meter.clock.now()
 
         def answer(content: bytes) -> bytes:
+            nonlocal last_heard
+            silence, last_heard = self.meter.clock.now() - last_heard, self.meter.clock.now()
+            if not content:
+                self.closed(sessions)
+                return b""
+            if self.is_too_long(silence, application.inactivity_timeout):
+                application.end_all(sessions)
+                if "idle-connection-closed" in self.meter.variants:
+                    raise ConnectionAbortedError("the connection was idle")
             buffer.extend(content)
             return b"".join(reply for frame in self.frames(buffer) for reply in self.answer(sessions, frame))
 
         return answer
 
+    def closed(self, sessions: Sessions) -> None:
+        self.meter.application.end_all(sessions)
+
+    def is_too_long(self, silence: float, timeout: float | None) -> bool:
+        return timeout is not None and silence >= timeout
+
     def answer_datagram(self, sender: Hashable, datagram: bytes) -> list[bytes]:
-        now = self.meter.clock.now()
-        self._senders = {key: kept for key, kept in self._senders.items() if now - kept[1] < _UDP_INACTIVITY_SECONDS}
+        now, application = self.meter.clock.now(), self.meter.application
+        timeout = application.inactivity_timeout or _UDP_INACTIVITY_SECONDS
+        for idle in [key for key, (_, heard) in self._senders.items() if self.is_too_long(now - heard, timeout)]:
+            application.end_all(self._senders.pop(idle)[0])
         frame = self.frame_in(datagram)
         if frame is None:
             return []
