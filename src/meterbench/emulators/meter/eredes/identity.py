@@ -12,6 +12,11 @@ _LOCALLY_ADMINISTERED = b"\x02"
 _MANAGEMENT_DEVICE = 1
 
 
+def mac_address(meter_id: str) -> bytes:
+    """That of the meter's PRIME module, which an emulated base node hears too."""
+    return _LOCALLY_ADMINISTERED + int(meter_id[4:]).to_bytes(5)
+
+
 @behaviour("model-and-year")
 class ModelAndYear(CosemObject):
     """Device ID 2: two bytes each for the manufacturer, the model (R025) and the year."""
@@ -31,7 +36,7 @@ class ModelAndYear(CosemObject):
 @behaviour("eredes-mac-address")
 class MacAddress(CosemObject):
     def read_mac_address(self) -> Data:
-        return octet_string(_LOCALLY_ADMINISTERED + int(self.meter.id[4:]).to_bytes(5))
+        return octet_string(mac_address(self.meter.id))
 
 
 @behaviour("single-logical-device")
