@@ -1,6 +1,7 @@
 """The head end's calls to a concentrator's web service (7.3.2)."""
 
 import itertools
+import ssl
 from collections.abc import Sequence
 from http import HTTPStatus
 
@@ -27,6 +28,8 @@ class ConcentratorService:
     def __init__(self, device_id: str, link: LinkSettings, head_end: HeadEnd) -> None:
         self.id, self.link, self.head_end = device_id, link, head_end
         self.clock = link.trace.clock
+        # For HTTPS, in place of the system's authorities.
+        self.trust: ssl.SSLContext | None = None
 
     def new_request_id(self) -> int:
         """Unique across runs, and within the signed 32 bits that some concentrators keep."""
@@ -75,7 +78,7 @@ class ConcentratorService:
         if not own.valid and not wrong_on_purpose:
             raise RuntimeError(f"the bench made an invalid {own.name}: {own.findings}")
         try:
-            answer = http.post(url, action, body, timeout)
+            answer = http.post(url, action, body, timeout, self.trust)
         except LinkError as error:
             error.evidence = Exchange(sent)
             raise

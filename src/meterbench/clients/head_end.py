@@ -1,6 +1,7 @@
 """The servers of a head end: what a concentrator calls and uploads to. Every message is judged as it passes."""
 
 import contextlib
+import ssl
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -34,6 +35,7 @@ class HeadEndAddress:
     ftp_ports: tuple[int, ...]
     ftp_user: str
     ftp_password: str
+    tls: ssl.SSLContext | None = None
 
 
 @dataclass(frozen=True)
@@ -120,7 +122,8 @@ class HeadEnd:
         self.declined: list[Arrival] = []
         self.declines: Callable[[Arrival], bool] = lambda _: False
         self._trace, self._device = trace, device
-        base = http.serve(reactor, self._take_call, address.host, address.soap_port)
+        secure = partial(address.tls.wrap_socket, server_side=True) if address.tls else None
+        base = http.serve(reactor, self._take_call, address.host, address.soap_port, secure)
         self.ftp_servers = [
             stack.enter_context(
                 UploadServer(

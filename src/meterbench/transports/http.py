@@ -38,6 +38,8 @@ class Response(NamedTuple):
 
 
 Handler = Callable[[Request], Response]
+# Makes the TLS handshake on a new connection.
+Securing = Callable[[socket.socket], socket.socket]
 
 
 @cache
@@ -46,7 +48,7 @@ def _tls_context(secure: bool) -> ssl.SSLContext:
     return ssl.create_default_context() if secure else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 
 
-def post(url: str, action: str, body: bytes, timeout: float) -> Response:
+def post(url: str, action: str, body: bytes, timeout: float, trust: ssl.SSLContext | None = None) -> Response:
     headers = {
         "Content-Type": CONTENT_TYPE,
         "SOAPAction": action,
@@ -54,11 +56,11 @@ def post(url: str, action: str, body: bytes, timeout: float) -> Response:
         "Accept-Encoding": "identity",
     }
     deadline = time.monotonic() + timeout
-    content = bytearray()
+    content, verify = bytearray(), trust or _tls_context(url.startswith("https"))
     try:
         with (
             # A proxy from the environment must not come between the bench and a device.
-            httpx.Client(trust_env=False, timeout=timeout, verify=_tls_context(url.startswith("https"))) as client,
+            httpx.Client(trust_env=False, timeout=timeout, verify=verify) as client,
             client.stream("POST", url, content=body, headers=headers) as response,
         ):
             for chunk in response.iter_raw():
@@ -76,14 +78,19 @@ def post(url: str, action: str, body: bytes, timeout: float) -> Response:
         raise LinkClosed(url, f"no HTTP answer: {error}") from error
 
 
-def serve(reactor: Reactor, handler: Handler, host: str = LOOPBACK, port: int = 0) -> str:
+def serve(
+    reactor: Reactor, handler: Handler, host: str = LOOPBACK, port: int = 0, secure: Securing | None = None
+) -> str:
     """Start a server and return its base URL. Each connection has a thread, so a handler may wait."""
     slots = threading.BoundedSemaphore(_MAX_CONNECTIONS)
 
     def converse(connected: socket.socket) -> None:
         try:
             with connected, contextlib.suppress(OSError):
-                _Conversation(connected, handler).run()
+                connected.settimeout(_IDLE_SECONDS)
+                connected.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+                with secure(connected) if secure else connected as channel:
+                    _Conversation(channel, handler).run()
         except Exception as crash:
             reactor.crashes.append(crash)
         finally:
@@ -95,13 +102,11 @@ def serve(reactor: Reactor, handler: Handler, host: str = LOOPBACK, port: int = 
         else:
             connected.close()
 
-    return f"http://{authority(host, reactor.accept(handle, host, port))}"
+    return f"{'https' if secure else 'http'}://{authority(host, reactor.accept(handle, host, port))}"
 
 
 class _Conversation:
     def __init__(self, connected: socket.socket, handler: Handler) -> None:
-        connected.settimeout(_IDLE_SECONDS)
-        connected.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self._socket, self._handler = connected, handler
         self._protocol = h11.Connection(h11.SERVER)
 

@@ -22,6 +22,7 @@ from meterbench.emulators.concentrator.uplink import Uplink
 from meterbench.emulators.concentrator.web_service import WebService
 from meterbench.protocols.stg.timestamps import format_timestamp
 from meterbench.transports import http
+from meterbench.transports.tls import Tls
 
 SERVICE_PATH = "/WS_DC/WS_DC.asmx"
 _Part = TypeVar("_Part", bound=Part)
@@ -36,10 +37,11 @@ class EmulatedConcentrator:
         clock: Clock,
         zone: tzinfo,
         variants: Collection[str] = (),
+        tls: Tls | None = None,
     ) -> None:
         """`meters` are those on its power line. `head_ends` holds the SOAP and FTP URLs that each is first set to."""
         self.id, self.clock, self.zone, self.variants = device_id, clock, zone, frozenset(variants)
-        self.power_line, self.first_head_ends = dict(meters), head_ends
+        self.power_line, self.first_head_ends, self.tls = dict(meters), head_ends, tls or Tls()
         # The state of each stimulus that the concentrator itself has had.
         self.world: dict[str, str] = {}
         self.jobs = JobRunner(clock)

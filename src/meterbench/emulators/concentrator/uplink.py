@@ -99,7 +99,7 @@ class Uplink(Part):
     def post(self, url: str, call: SoapCall) -> bool:
         body = self.envelope(call)
         self.bytes_sent += len(body)
-        response = judge(http.post(url, self.action(call), body, _TIMEOUT_SECONDS).body).call
+        response = judge(http.post(url, self.action(call), body, _TIMEOUT_SECONDS, self.dtc.tls.client).body).call
         return response is not None and response.acknowledges
 
     def upload_delay(self) -> float:

@@ -1,5 +1,6 @@
 """The concentrator's web service (7.3.2): it takes a call in, or says why not."""
 
+import socket
 from http import HTTPStatus
 
 from meterbench.emulators.concentrator.jobs import Job
@@ -25,6 +26,10 @@ class WebService(Part):
 
     def start(self) -> None:
         self.bytes_received = 0
+
+    def secure(self, connected: socket.socket) -> socket.socket:
+        assert self.dtc.tls.server is not None
+        return self.dtc.tls.server.wrap_socket(connected, server_side=True)
 
     def serve(self, request: Request) -> Response:
         if not self.dtc.power.is_up:
