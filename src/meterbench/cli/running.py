@@ -10,12 +10,14 @@ from rich.console import Console
 from rich.text import Text
 
 from meterbench.interruption import SIGNALS
+from meterbench.results.idis_label import NO_CERTIFICATE
 from meterbench.results.record import CaseRecord, RunRecord
 from meterbench.results.run_folder import RunFolder, new_folder
 from meterbench.results.text import case_text, harmless
 from meterbench.results.verdicts import ExitStatus, Verdict, exit_status
 from meterbench.runner.plan import Plan, RunOptions, make_plan
 from meterbench.runner.proof import Proof, proofs
+from meterbench.runner.selection import is_whole
 from meterbench.runner.session import execute
 
 CORES = min(os.cpu_count() or 1, 8)
@@ -84,6 +86,7 @@ def run_plan(options: RunOptions, out: Path | None, workers: int | None) -> Exit
             terminal.say(f"\n{heading}", _STYLES[case.verdict])
             terminal.say(body)
     _show_remarks(record, terminal)
+    _show_devices(record, terminal)
     counts = ", ".join(f"{count} {verdict}" for verdict, count in record.counts().items())
     summary = counts or "no case applies to this lab and selection"
     terminal.say(
@@ -102,6 +105,22 @@ def _show_remarks(record: RunRecord, terminal: _Terminal) -> None:
     ]
     if remarks:
         terminal.say("\n" + "\n".join(dict.fromkeys(remarks)), "yellow")
+
+
+def _show_devices(record: RunRecord, terminal: _Terminal) -> None:
+    for device in record.devices:
+        for item in device.checklist:
+            if item.answer == "no":
+                terminal.say(f"\nFAIL {item.requirement} on {device.name}, as the operator answered", "bold red")
+                terminal.say(f"  rule      {item.summary}" + f"\n  note      {item.note}" * bool(item.note))
+    labels = [(device.name, device.label) for device in record.devices if device.label]
+    if labels and is_whole(record.suite) and not record.only:
+        terminal.say()
+        for name, label in labels:
+            terminal.say(
+                " ".join([f"{name}: the results support {label.supported or 'no IDIS label'}.", *label.remarks])
+            )
+        terminal.say(NO_CERTIFICATE)
 
 
 def prove_cases(only: tuple[str, ...], workers: int | None, lab: Path | None = None) -> ExitStatus:

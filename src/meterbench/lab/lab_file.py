@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, Field, ValidationError, ValidationInfo, field_validator, model_validator
 
 from meterbench.clients.association import Credentials
+from meterbench.lab.checklist import Checklist
 from meterbench.lab.client_secrets import ClientSecrets, usable_clients
 from meterbench.lab.declaration import ClientName, Declaration
 from meterbench.lab.equipment import EQUIPMENT, Equipment
@@ -100,6 +101,7 @@ _Equipment = TypeVar("_Equipment", bound=Equipment)
 
 class Device(Table):
     declaration: Declaration
+    checklist: Checklist | None = None
     emulated: bool = False
     link: str | None = None
     emulated_link: str | None = None
@@ -118,13 +120,14 @@ class Device(Table):
     meters: list["Device"] = Field(default_factory=list)
     tap: Listener | None = None
 
-    @field_validator("declaration", mode="before")
+    @field_validator("declaration", "checklist", mode="before")
     @classmethod
-    def _read_declaration(cls, declaration: Any, info: ValidationInfo) -> Any:
-        if not isinstance(declaration, str):
-            return declaration
+    def _read_named_file(cls, given: Any, info: ValidationInfo) -> Any:
+        if not isinstance(given, str):
+            return given
+        path = (info.context or {})["folder"] / given.strip().replace("\\", "/")
         try:
-            return read_model((info.context or {})["folder"] / declaration.strip().replace("\\", "/"), Declaration)
+            return read_model(path, Checklist if info.field_name == "checklist" else Declaration)
         except UsageError as error:
             raise ValueError(str(error)) from error
 

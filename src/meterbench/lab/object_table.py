@@ -1,6 +1,7 @@
 """Turns a utility's table of COSEM objects into an object model. docs/own-profile.md has the columns."""
 
 import re
+import struct
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,7 @@ _HEADINGS = {
 }
 _RIGHT_WORDS = {"get": "r", "read": "r", "set": "w", "write": "w", "action": "x", "execute": "x", "none": ""}
 _RIGHT_LETTERS = {"r": "r", "g": "r", "w": "w", "s": "w", "x": "x", "a": "x"}
+_NOTHING = ("-", "--", "n/a", "\N{EN DASH}", "\N{EM DASH}")
 _TRUTHS = {"true": True, "1": True, "false": False, "0": False}
 _TEXTS = (DataType.OCTET_STRING, DataType.VISIBLE_STRING, DataType.UTF8_STRING)
 _DASHES = str.maketrans(dict.fromkeys("\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}", "-"))
@@ -78,8 +80,8 @@ class _Table:
         unheaded = [cell for column, cell in zip(columns, row.cells, strict=False) if cell and not column]
         if len(unheaded) > numbering:
             raise ValueError(f"{unheaded[-1]!r} stands in a column with no heading")
-        cells.pop("", None)
-        if any(UNREADABLE in cell for column, cell in cells.items() if column != "name"):
+        cells = {column: cell for column, cell in cells.items() if column and cell.lower() not in _NOTHING}
+        if any(UNREADABLE in cell for cell in cells.values()):
             raise ValueError("a letter is not in UTF-8; save the file as CSV UTF-8")
         if cells.keys() <= {"name"}:
             # A remark, or the heading of a group.
@@ -125,7 +127,7 @@ class _Table:
             entry["scaler"] = _whole(cells["scaler"])
         if "unit" in cells:
             entry["unit"] = _unit(cells["unit"])
-        if clients := [column for column in self._columns if column in CLIENT_ROLES]:
+        if clients := [client for client in CLIENT_ROLES if client in self._columns]:
             self._grant(entry, interface, member, {client: _rights(cells.get(client, "")) for client in clients})
 
     def _grant(self, entry: dict[str, Any], interface: InterfaceClass, member: str, rights: dict[str, str]) -> None:
@@ -192,7 +194,7 @@ def _default(cell: str, notation: Any) -> Any:
     plain = _TRUTHS[cell.lower()] if empty.type is DataType.BOOLEAN else cell if textual else _whole(cell)
     try:
         axdr.encode(typed(notation, plain))
-    except (OverflowError, ValueError) as error:
+    except (struct.error, OverflowError, ValueError) as error:
         raise ValueError(f"the default {cell!r} does not fit the type {empty.type.label}") from error
     return plain
 

@@ -1,6 +1,7 @@
 """A user's own profile: a folder that extends one of the bench's."""
 
 import re
+import struct
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -104,5 +105,5 @@ def _define_objects(name: str, base: str, folder: Path) -> None:
             for asked in map(condition, spec.needs):
                 if asked.name not in (*OPTIONS, "client", "profile", "variant"):
                     raise ValueError(f"object {spec.name} needs an {unknown('option', asked.name, OPTIONS)}")
-    except (ValueError, LookupError, TypeError, AttributeError, OverflowError) as error:
+    except (ValueError, LookupError, TypeError, AttributeError, OverflowError, struct.error) as error:
         raise UsageError(f"the objects of {folder}: {error}") from error

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -56,6 +57,6 @@ def _rows(text: str, separator: str) -> list[Row]:
 
 def _bare(cell: str) -> str:
     """Without the marks by which people keep a spreadsheet from reading a code as a number."""
-    cell = cell.replace("\N{ZERO WIDTH SPACE}", "").strip()
+    cell = unicodedata.normalize("NFKC", cell).replace("\N{ZERO WIDTH SPACE}", "").strip()
     formula = re.fullmatch(r'="(.*)"', cell)
     return formula[1] if formula else cell.removeprefix("'")

@@ -74,6 +74,23 @@ class CaseRecord(BaseModel):
         return next((step for step in self.steps if step.outcome == "stopped"), None)
 
 
+class ChecklistItem(BaseModel):
+    """A requirement that only a person can judge. `answer` is empty until one has."""
+
+    requirement: str
+    summary: str
+    answer: str = ""
+    note: str = ""
+
+
+class Label(BaseModel):
+    """`supported` is the label that the results support, if any. `remarks` say what stands in the way of more."""
+
+    supported: str | None
+    declared: str
+    remarks: list[str]
+
+
 class DeviceRecord(BaseModel):
     name: str
     emulated: bool
@@ -81,6 +98,9 @@ class DeviceRecord(BaseModel):
     profiles: list[str]
     product: dict[str, str]
     declared: dict[str, OptionValue | None]
+    checklist: list[ChecklistItem] = []
+    operator: str = ""
+    label: Label | None = None
 
 
 class RunRecord(BaseModel):

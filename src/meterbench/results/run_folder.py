@@ -7,6 +7,7 @@ import zlib
 from datetime import datetime
 from pathlib import Path
 
+from meterbench.lab.checklist import as_form
 from meterbench.results import html, junit, supported_options
 from meterbench.results.record import CaseRecord, RunRecord
 from meterbench.user_input import UsageError
@@ -50,3 +51,10 @@ class RunFolder:
         (self.path / "declaration.json").write_text(declaration + "\n", encoding="utf-8")
         (self.path / "junit.xml").write_bytes(junit.render(record))
         (self.path / "report.html").write_text(html.render(record), encoding="utf-8")
+        for device in record.devices:
+            form = self.path / "checklists" / f"{device.name}.toml"
+            # An operator may have filled in the one that is there.
+            if device.checklist and not form.exists():
+                items = [(each.requirement, each.summary, each.answer, each.note) for each in device.checklist]
+                form.parent.mkdir(exist_ok=True)
+                form.write_text(as_form(device.operator, items), encoding="utf-8")

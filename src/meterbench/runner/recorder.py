@@ -8,12 +8,15 @@ from datetime import datetime
 import pytest
 
 from meterbench import __version__
+from meterbench.lab.checklist import Answer, Checklist, questions_for
 from meterbench.lab.lab_file import Device
-from meterbench.results.record import CaseRecord, DeviceRecord, RunRecord
+from meterbench.results.idis_label import label_of
+from meterbench.results.record import CaseRecord, ChecklistItem, DeviceRecord, RunRecord
 from meterbench.results.run_folder import RunFolder
 from meterbench.results.verdicts import Verdict, exit_status, overall
 from meterbench.runner.bench_files import ALLURE_CATEGORIES
 from meterbench.runner.plan import Plan, Trial
+from meterbench.runner.selection import is_whole
 
 # The names under which a worker hands a case's record and trace to the controller.
 RECORD_PROPERTY, TRACE_PROPERTY = "meterbench-record", "meterbench-trace"
@@ -39,8 +42,13 @@ def blank_record(plan: Plan, trial: Trial, verdict: Verdict, reason: str) -> Cas
     )
 
 
-def _device_record(name: str, device: Device) -> DeviceRecord:
-    declaration = device.declaration
+def _device_record(name: str, device: Device, cases: list[CaseRecord], whole_suite: bool) -> DeviceRecord:
+    declaration, answered = device.declaration, device.checklist or Checklist(format=1)
+    checklist = [
+        ChecklistItem(requirement=each.id, summary=each.summary, **answered.answers.get(each.id, Answer()).model_dump())
+        for each in questions_for(declaration)
+    ]
+    own_cases = (case for case in cases if case.device == name)
     return DeviceRecord(
         name=name,
         emulated=device.emulated,
@@ -48,6 +56,9 @@ def _device_record(name: str, device: Device) -> DeviceRecord:
         profiles=sorted(declaration.all_profiles),
         product=declaration.product.model_dump(exclude_defaults=True),
         declared=declaration.claims(),
+        checklist=checklist,
+        operator=answered.operator,
+        label=label_of(declaration, own_cases, whole_suite) if "idis" in declaration.all_profiles else None,
     )
 
 
@@ -84,15 +95,18 @@ class Recorder:
     def finish(self) -> RunRecord:
         plan, options = self._plan, self._plan.options
         cases = [self._record_of(trial) for trial in plan.trials]
+        whole = is_whole(options.suite_name) and not options.only
+        devices = [_device_record(name, device, cases, whole) for name, device in plan.lab.devices.items()]
+        denied = [Verdict.FAIL for device in devices for item in device.checklist if item.answer == "no"]
         self.record = RunRecord(
-            verdict=overall(case.verdict for case in cases),
+            verdict=overall([*(case.verdict for case in cases), *denied]),
             tool=f"meterbench {__version__}",
             started=self._started,
             seconds=round(time.monotonic() - self._start, 3),
             suite=options.suite_name,
             only=list(options.only),
             faults=list(options.faults),
-            devices=[_device_record(name, device) for name, device in plan.lab.devices.items()],
+            devices=devices,
             cases=cases,
         )
         if self._folder:

@@ -2,6 +2,7 @@
 
 import tomllib
 from collections.abc import Sequence
+from typing import Any
 
 from meterbench.runner.bench_files import SUITES
 from meterbench.runner.catalog import Case, catalog
@@ -28,8 +29,17 @@ def names_generated_case(only: Sequence[str]) -> bool:
     return any(case.generated and words & {case.id.lower(), case.scenario_id} for case in catalog())
 
 
+def _suites() -> dict[str, Any]:
+    return tomllib.loads((SUITES / "suites.toml").read_text(encoding="utf-8"))
+
+
+def is_whole(suite: str) -> bool:
+    """Whether it has all the cases but, at most, the generated ones."""
+    return not _suites()[suite].keys() - {"generated"}
+
+
 def select(suite: str = DEFAULT_SUITE, only: Sequence[str] = ()) -> list[Case]:
-    suites = tomllib.loads((SUITES / "suites.toml").read_text(encoding="utf-8"))
+    suites = _suites()
     if suite not in suites:
         raise unknown("suite", suite, suites)
     cases = catalog()
