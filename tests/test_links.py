@@ -84,7 +84,7 @@ class Repeater:
 def served(rig, link, prepare=lambda port: None, application=None):
     device = device_on(link)
     emulator = EmulatedMeter(device, rig.clock)
-    emulator.application = application or emulator.application
+    emulator.application.answer = (application or emulator.application).answer
     port = DlmsPort(emulator, device)
     prepare(port)
     return port.serve(rig.reactor, Switchboard(port.host, 0).port if port.dials else 0)
