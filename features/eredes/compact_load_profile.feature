@@ -1,4 +1,4 @@
-@needs:client=management
+@needs:client=management,secure-general
 Feature: The load profile as a compact array
   1.0.99.1.0.255 saves bytes on the power line. Its twin, 1.1.99.1.0.255, is there for when that goes wrong.
 

@@ -3,6 +3,7 @@
 from meterbench.emulators.meter.behaviours import behaviour
 from meterbench.emulators.meter.eredes.scripts import BuiltInScripts
 from meterbench.emulators.meter.objects import Component, CosemObject, Denied, Event
+from meterbench.emulators.meter.session import LOCAL
 from meterbench.protocols.dlms.data import Data, DataType, WrongType, enum
 from meterbench.protocols.dlms.date_time import DateTime
 from meterbench.protocols.dlms.services import AccessResult
@@ -10,7 +11,7 @@ from meterbench.protocols.dlms.services import AccessResult
 _MODES_WITH_PLC = (0, 1)
 _PHASES = (1, 2, 3)
 _PRIME_136 = 1
-_CENELEC_A = "10000000"
+CENELEC_A = "10000000"
 # A phase with less than this cannot carry the signal.
 _LIVE_VOLTS = 100
 
@@ -59,7 +60,7 @@ class PlcReset(BuiltInScripts):
             module.reset_module("plc-local-reset")
 
     def is_offered(self) -> bool:
-        return getattr(self.meter.session, "port", None) == "local"
+        return self.meter.session is not None and self.meter.session.port == LOCAL
 
 
 @behaviour("injection-phase")
@@ -103,7 +104,7 @@ class ActiveChannels(CosemObject):
             self.meter.objects[name].get("value") for name in ("prime-version", "prime-channel-selection")
         )
         chosen = version.integer != _PRIME_136 and "1" in selection.value
-        return selection if chosen else Data(DataType.BIT_STRING, _CENELEC_A)
+        return selection if chosen else Data(DataType.BIT_STRING, CENELEC_A)
 
 
 @behaviour("prime-version-scripts")

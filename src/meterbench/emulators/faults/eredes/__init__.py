@@ -1,0 +1,1 @@
+"""Faults of E-REDES BTE meters."""
