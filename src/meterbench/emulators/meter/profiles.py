@@ -45,6 +45,8 @@ class Profile(CosemObject):
     """docs/emulated-time.md has its facts."""
 
     period = 0
+    # How often an entry was stored, and how often the buffer was cleared.
+    captures = clearings = 0
 
     def start(self) -> None:
         self.sources = [self.meter.resolve(name) for name in self.facts.get("columns", ["clock"])]
@@ -63,6 +65,7 @@ class Profile(CosemObject):
         elements = zip(values, self.columns, strict=True)
         picked = tuple(value.items[column.element - 1] if column.element else value for value, column in elements)
         self.store(Entry(int(self.clock.moment), picked))
+        self.captures += 1
 
     def store(self, entry: Entry) -> None:
         if not self.facts.get("sorted") or not self.entries or self.entries[-1].time < entry.time:
@@ -74,6 +77,7 @@ class Profile(CosemObject):
 
     def clear(self) -> None:
         self.entries.clear()
+        self.clearings += 1
         if event := self.facts.get("on_reset"):
             self.meter.emit(event, profile=self.spec.name)
 
