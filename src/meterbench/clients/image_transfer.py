@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 from contextlib import suppress
 
+from meterbench.clients.broadcasting import broadcast
 from meterbench.clients.errors import DeviceError, Refused
 from meterbench.clients.meter import Meter
 from meterbench.clock import Clock
 from meterbench.protocols.dlms.data import Data, WrongType, boolean, integer
 from meterbench.protocols.dlms.image_transfer import Image, TransferStatus, block_parameter, missing_blocks
-from meterbench.protocols.dlms.services import AccessResult
+from meterbench.protocols.dlms.services import AccessResult, ActionRequest
 from meterbench.specs.object_model import ObjectSpec
 from meterbench.specs.vocabulary import Change
 from meterbench.transports.errors import LinkError
@@ -49,8 +50,8 @@ class ImageTransfer:
         """The old value is put back when the case ends."""
         self.meter.changes.require(Change.FIRMWARE, "enabling image transfer")
         if (before := self.enabled()) != enabled:
-            self.meter.changes.on_undo(f"image_transfer_enabled of {self.meter.id}", lambda: self._switch(before))
-            self._switch(enabled)
+            self.meter.changes.on_undo(f"image_transfer_enabled of {self.meter.id}", lambda: self.switch(before))
+            self.switch(enabled)
 
     def invoke(self, name: str, parameter: Data | None = None) -> AccessResult:
         self.meter.changes.require(Change.FIRMWARE, name)
@@ -66,6 +67,11 @@ class ImageTransfer:
         for number in numbers:
             result = self.invoke("image_block_transfer", block_parameter(number, blocks[number]))
             self._require(result, f"take block {number}")
+
+    def broadcast(self, number: int, block: bytes) -> None:
+        self.meter.changes.require(Change.FIRMWARE, "image_block_transfer")
+        request = ActionRequest(0, self.spec.method("image_block_transfer"), block_parameter(number, block))
+        broadcast(self.meter.client_named(self.client), request, f"block {number} as a broadcast")
 
     def load(self, image: Image) -> None:
         self.enable()
@@ -98,16 +104,17 @@ class ImageTransfer:
 
     def install(self, image: Image, clock: Clock, patience: float) -> None:
         if not (before := self.enabled()):
-            self._switch(True)
+            self.switch(True)
         self.load(image)
         if not self.verify() or self.settled_status(clock, patience) is not TransferStatus.VERIFICATION_SUCCESSFUL:
             raise DeviceError(f"the meter does not verify {image.identifier}", self.meter.last_exchange)
         if not self.activate() or self.settled_status(clock, patience) is TransferStatus.ACTIVATION_FAILED:
             raise DeviceError(f"the meter does not activate {image.identifier}", self.meter.last_exchange)
         if not before:
-            self._switch(False)
+            self.switch(False)
 
-    def _switch(self, enabled: bool) -> None:
+    def switch(self, enabled: bool) -> None:
+        """Write image_transfer_enabled, and do not put it back."""
         client = self.meter.client_named(self.client)
         result = client.write(self.spec.attribute("image_transfer_enabled"), boolean(enabled))
         self.meter.last_exchange = client.last_exchange

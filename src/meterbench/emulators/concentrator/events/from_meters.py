@@ -9,9 +9,12 @@ from meterbench.emulators.concentrator.work import Query, Requester, Work
 from meterbench.protocols.dlms import apdu, wrapper
 from meterbench.protocols.dlms.data import WrongType
 from meterbench.protocols.dlms.date_time import DateTime
+from meterbench.protocols.dlms.layout import Apdu
+from meterbench.protocols.dlms.security import Ciphered, SecurityError, unprotect
 from meterbench.protocols.dlms.services import EventNotification
 from meterbench.protocols.stg.messages import Record, meter_part
 from meterbench.specs.dtc_fields import EVENT_LOGS
+from meterbench.specs.dtc_security import GENERAL
 from meterbench.transports.reactor import Connection, Receiver
 
 _PRIORITY = 2
@@ -26,15 +29,23 @@ class MeterEvents(Part):
 
         def receive(content: bytes) -> None:
             buffer.extend(content)
-            with suppress(wrapper.NotWrapper, WrongType):
+            with suppress(wrapper.NotWrapper, WrongType, SecurityError):
                 while buffer and (frame := wrapper.cut(buffer)):
-                    message, _ = apdu.decode(frame.apdu)
+                    message = self.opened(meter_id, frame.apdu)
                     if isinstance(message, EventNotification):
                         self.take(meter_id, message)
             if not content:
                 connection.close()
 
         return receive
+
+    def opened(self, meter_id: str, content: bytes) -> Apdu | None:
+        message, _ = apdu.decode(content)
+        if isinstance(message, Ciphered) and meter_id in self.dtc.meters:
+            general = self.dtc.downlink.access(meter_id).clients.get(GENERAL)
+            if general and general.keys:
+                return apdu.decode(unprotect(message, general.keys, message.title))[0]
+        return message
 
     def take(self, meter_id: str, message: EventNotification) -> None:
         dtc, log = self.dtc, _LOGS.get(message.attribute.obis[4])

@@ -5,9 +5,11 @@ from meterbench.emulators.concentrator.meter_table import ManagedMeter
 from meterbench.emulators.concentrator.meters.insertion import Insertion
 from meterbench.emulators.concentrator.meters.registration import Identity, Registration
 from meterbench.emulators.concentrator.parts import Part, own_report
+from meterbench.emulators.concentrator.security.key_store import KeyStore
 from meterbench.emulators.concentrator.work import Query
 from meterbench.protocols.stg.messages import Record
 from meterbench.protocols.stg.statuses import ComStatus
+from meterbench.specs.dtc_security import CLIENTS
 
 _PRIME, _HDLC, _PRIME_AND_HDLC = 0, 3, 4
 
@@ -23,7 +25,8 @@ class Overview(Part):
         return _PRIME_AND_HDLC if identity.flexible else _PRIME
 
     def key_states(self, meter_id: str) -> dict[str, str]:
-        return {"SecGenCltStatus": "", "SecBroadCltStatus": ""}
+        states = self.dtc.part(KeyStore).states(meter_id)
+        return {client.state: str(states[name].value) if states else "" for name, client in CLIENTS.items()}
 
     def fields(self, meter: ManagedMeter, identity: Identity) -> dict[str, str]:
         status, attachment = str(meter.status.value), self.dtc.part(Insertion).attachments.get(meter.id)

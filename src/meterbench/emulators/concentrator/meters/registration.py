@@ -61,9 +61,11 @@ class Registration(Part):
     def reconnected(self, meter_id: str) -> None:
         self.dtc.jobs.start(self.welcome(meter_id))
 
+    def doorkeepers(self) -> list["Doorkeeper"]:
+        return [part for part in self.dtc.all_parts if isinstance(part, Doorkeeper)]
+
     def is_ready(self, meter_id: str) -> bool:
-        """Whether every part lets the meter count as managed."""
-        return all(part.has_finished_with(meter_id) for part in self.dtc.all_parts if isinstance(part, Doorkeeper))
+        return all(part.gives_access_to(meter_id) for part in self.doorkeepers())
 
     def welcome(self, meter_id: str) -> Job[None]:
         """Read what is still missing, and announce the meter if it is new."""
@@ -122,7 +124,8 @@ class Registration(Part):
         return LoggedEvent(self.registered_at(meter_id), _NEW_METER, (Record("D1", text=meter_id), *data))
 
     def is_listed(self, meter: ManagedMeter) -> bool:
-        return meter.status is not ComStatus.PERMANENT_FAILURE and self.is_ready(meter.id)
+        finished = all(part.has_finished_with(meter.id) for part in self.doorkeepers())
+        return meter.status is not ComStatus.PERMANENT_FAILURE and finished
 
     @own_report("S20")
     def report(self, query: Query) -> Job[list[Record]]:
@@ -141,5 +144,10 @@ class Registration(Part):
 class Doorkeeper(Part):
     """A part that has work to do with a new meter before it is announced. It then calls `welcome` itself."""
 
+    def gives_access_to(self, meter_id: str) -> bool:
+        """Whether the meter can be read, and so be announced."""
+        return True
+
     def has_finished_with(self, meter_id: str) -> bool:
+        """Whether it belongs in S20."""
         return True

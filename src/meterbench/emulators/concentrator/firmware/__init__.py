@@ -1,0 +1,1 @@
+"""Firmware updates, of the meters and of the concentrator itself."""
