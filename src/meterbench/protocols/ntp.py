@@ -7,6 +7,8 @@ from struct import Struct
 
 CLIENT, SERVER = 3, 4
 UNSYNCHRONIZED = 3
+# The authentication methods of the COSEM NTP setup.
+NO_SECURITY, SHARED_SECRETS = 0, 1
 _HEADER = Struct(">BBbbII4s4Q")
 _KEY_ID = Struct(">I")
 # From 1900, where NTP time starts, to 1970.

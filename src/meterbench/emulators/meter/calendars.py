@@ -110,6 +110,9 @@ class ActivityCalendar(CosemObject):
     def tell(self, event: str) -> None:
         self.meter.emit(self.facts.get("emits", {}).get(event, event), calendar=self.spec.name)
 
+    def in_effect(self) -> Calendar:
+        return self.active
+
     def special_days(self) -> list[SpecialDay]:
         name = self.facts.get("special_days")
         return read_special_days(self.meter.objects[name].get("entries")) if name else []
@@ -117,7 +120,7 @@ class ActivityCalendar(CosemObject):
     def script_now(self) -> ScriptReference | None:
         if not self.clock.valid and "default_script" in self.facts:
             return ScriptReference(self.table, self.facts["default_script"])
-        return self.active.script_at(self._wall(self.meter.time), self.special_days())
+        return self.in_effect().script_at(self._wall(self.meter.time), self.special_days())
 
     def reckon(self) -> None:
         """Run the script that the calendar calls for, if another has been in force."""
@@ -138,7 +141,7 @@ class ActivityCalendar(CosemObject):
 
     def next_due(self, after: float) -> float | None:
         today = self._wall(after).date()
-        starts = [start for start, _ in self.active.switches_on(today, self.special_days())]
+        starts = [start for start, _ in self.in_effect().switches_on(today, self.special_days())]
         walls = [*starts, datetime.combine(today + timedelta(days=1), time())]
         moments = [wall.replace(tzinfo=self.meter.zone).timestamp() for wall in walls]
         others = (self.activation, self.clock.next_due(after))
@@ -147,7 +150,7 @@ class ActivityCalendar(CosemObject):
     def when_due(self) -> None:
         self._activate_if_due()
         now = self._wall(self.meter.time)
-        if now in dict(self.active.switches_on(now.date(), self.special_days())):
+        if now in dict(self.in_effect().switches_on(now.date(), self.special_days())):
             # A switching time also ends what a client has switched since the last one.
             self.in_force = None
         self.reckon()

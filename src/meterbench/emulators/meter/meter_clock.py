@@ -138,10 +138,13 @@ class MeterClock(CosemObject):
             self.meter.emit("clock-adjusted-old", shift=moment - self.meter.time)
         self.meter.set_time(moment, adjusted=adjusted)
         if not self.valid:
-            self.valid = True
-            self.meter.emit("clock-valid")
+            self.make_valid()
         if adjusted:
             self.meter.emit("clock-adjusted-new")
+
+    def make_valid(self) -> None:
+        self.valid = True
+        self.meter.emit("clock-valid")
 
     def do_adjust_to_quarter(self, value: Data | None) -> None:
         self.adjust((self.meter.time + _QUARTER / 2) // _QUARTER * _QUARTER)

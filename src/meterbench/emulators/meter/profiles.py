@@ -269,6 +269,10 @@ class LoadProfile(Profile):
             self.period_end = self.end_of_period(self.meter.time)
             self.period_changed()
 
+    def columns_changed(self) -> None:
+        super().columns_changed()
+        self.meter.emit("profile-columns-changed", profile=self.spec.name)
+
     def period_changed(self) -> None:
         self.clear()
 
