@@ -62,7 +62,10 @@ def marked_encoding(content: bytes) -> str | None:
 
 def read_text(path: Path, limit: int = MEBIBYTE) -> str:
     """A text file in any Unicode encoding, with its line ends made plain."""
-    content = read_bytes(path, limit)
+    return as_text(read_bytes(path, limit), path)
+
+
+def as_text(content: bytes, path: Path) -> str:
     try:
         text = content.decode(marked_encoding(content) or "utf-8")
     except UnicodeDecodeError as error:

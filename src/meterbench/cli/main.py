@@ -27,7 +27,7 @@ Faults = Annotated[
     list[str] | None,
     typer.Option("--fault", metavar="NAME", help="Give the emulators a fault; see `list --faults`."),
 ]
-Suite = Annotated[str | None, typer.Option(metavar="NAME", help="smoke, readonly, precert or nightly.")]
+Suite = Annotated[str | None, typer.Option(metavar="NAME", help="smoke, readonly, precert, acceptance or nightly.")]
 Workers = Annotated[
     int | None, typer.Option("-n", "--workers", min=1, max=64, metavar="N", help="Cases to run at once.")
 ]
@@ -68,13 +68,21 @@ def run(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="The run's folder. Default: reports/<time>.")] = None,
     workers: Workers = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="For generated cases. Default: a fixed one.")] = None,
+    waivers: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Known deviations, which do not change the exit status.")
+    ] = None,
+    sign: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="acceptance: the Ed25519 private key that signs the seal.")
+    ] = None,
 ) -> None:
     """Run scenarios, and write the record and the reports."""
     from meterbench.cli.running import run_plan
     from meterbench.runner.plan import RunOptions
 
     faults = tuple(dict.fromkeys(fault or ()))
-    options = RunOptions(lab, profile, link, suite, tuple(only or ()), faults, real_time, seed=seed)
+    options = RunOptions(
+        lab, profile, link, suite, tuple(only or ()), faults, real_time, seed=seed, waivers=waivers, sign=sign
+    )
     raise typer.Exit(run_plan(options, out, workers))
 
 
@@ -160,6 +168,40 @@ def validate(
     from meterbench.cli.validating import validate_files
 
     raise typer.Exit(validate_files(files, as_json, every, schemas, timezone))
+
+
+@app.command()
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A run's folder, or its results.json.")],
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: the run's own folder.")] = None,
+) -> None:
+    """Render a stored record again."""
+    from meterbench.cli.records import render_again
+
+    render_again(folder, out)
+
+
+@app.command()
+def diff(
+    before: Annotated[Path, typer.Argument(metavar="A", help="The earlier run's folder, or its results.json.")],
+    after: Annotated[Path, typer.Argument(metavar="B", help="The later run's.")],
+    as_json: Json = False,
+) -> None:
+    """Show the regressions, fixes and changes of declaration between two runs."""
+    from meterbench.cli.records import show_differences
+
+    raise typer.Exit(show_differences(before, after, as_json))
+
+
+@app.command()
+def verify(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of an acceptance run.")],
+    key: Annotated[Path | None, typer.Option(metavar="FILE", help="The public key that must have signed it.")] = None,
+) -> None:
+    """Name each file that was changed, added or removed since the folder was sealed."""
+    from meterbench.cli.records import verify_folder
+
+    raise typer.Exit(verify_folder(folder, key))
 
 
 def main() -> None:

@@ -13,8 +13,10 @@ from meterbench.interruption import SIGNALS
 from meterbench.results.idis_label import NO_CERTIFICATE
 from meterbench.results.record import CaseRecord, RunRecord
 from meterbench.results.run_folder import RunFolder, new_folder
+from meterbench.results.seal import MANIFEST
 from meterbench.results.text import case_text, harmless
 from meterbench.results.verdicts import ExitStatus, Verdict, exit_status
+from meterbench.results.waivers import REMARKS
 from meterbench.runner.plan import Plan, RunOptions, make_plan
 from meterbench.runner.proof import Proof, proofs
 from meterbench.runner.selection import is_whole
@@ -88,13 +90,17 @@ def run_plan(options: RunOptions, out: Path | None, workers: int | None) -> Exit
     _show_remarks(record, terminal)
     _show_devices(record, terminal)
     counts = ", ".join(f"{count} {verdict}" for verdict, count in record.counts().items())
+    waived = sum(bool(case.waiver) for case in record.cases)
+    counts += f"; {waived} waived" * bool(waived)
     summary = counts or "no case applies to this lab and selection"
     terminal.say(
         f"\nVerdict: {record.verdict} ({summary}) in {record.seconds:.1f} s",
         _STYLES.get(record.verdict, "yellow"),
     )
     terminal.say(f"Report: {folder.path / 'report.html'}")
-    return exit_status(record.verdict)
+    if folder.sealed:
+        terminal.say(f"Sealed: {folder.path / MANIFEST}")
+    return exit_status(record.verdict_after_waivers)
 
 
 def _show_remarks(record: RunRecord, terminal: _Terminal) -> None:
@@ -102,6 +108,11 @@ def _show_remarks(record: RunRecord, terminal: _Terminal) -> None:
     remarks = [f"warning: {case.device} {case.id}: {text}" for case in record.cases for text in case.warnings]
     remarks += [
         f"left changed: {text}" for case in record.cases if case.device in hardware for text in case.left_changed
+    ]
+    remarks += [
+        f"waiver of {each.case}: it {REMARKS[each.state]} (expiry {each.expires})"
+        for each in record.waivers
+        if each.state in ("expired", "needless")
     ]
     if remarks:
         terminal.say("\n" + "\n".join(dict.fromkeys(remarks)), "yellow")

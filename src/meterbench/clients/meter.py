@@ -23,6 +23,7 @@ from meterbench.transports.trace import Exchange
 
 # Meters drop an idle association, some of them after half a minute.
 _IDLE_SECONDS = 20
+_BUFFER = (7, 2)
 _BY_RIGHTS = ("management", "reading", "public")
 _CLOCK = object_model("cosem")["clock"]
 
@@ -123,6 +124,8 @@ class Meter:
 
     def read(self, attribute: Attribute, selection: Selection | None = None) -> Reading:
         reading = self.client.read(attribute, selection)
+        if (attribute.class_id, attribute.number) == _BUFFER and reading.exchange.received:
+            reading.exchange.received.rows = reading.result if isinstance(reading.result, Data) else None
         self.last_exchange = reading.exchange
         return reading
 

@@ -63,6 +63,7 @@ def take_in(folder: Path) -> None:
         "objects": base.objects and profile.name,
         "builds_on": (base.name, *base.builds_on),
         "timezone": base.timezone,
+        "specification": profile.document or profile.title,
     }
     options = {name: option.model_dump() | {"profiles": [profile.name]} for name, option in profile.options.items()}
     words = {"clients": profile.clients, "options": options, "stimuli": profile.stimuli}

@@ -1,5 +1,6 @@
 """Reads a lab's TOML files into their models, and explains each mistake by file, key and cause."""
 
+import hashlib
 import tomllib
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, get_args
@@ -7,9 +8,11 @@ from typing import Annotated, Any, TypeVar, get_args
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
-from meterbench.user_input import UsageError, read_text, unknown
+from meterbench.user_input import MEBIBYTE, UsageError, as_text, read_bytes, unknown
 
 FORMAT = 1
+# The SHA-256 of each file as it was read, for the record.
+FILE_HASHES: dict[Path, str] = {}
 
 
 def spelled(word: Any) -> Any:
@@ -55,7 +58,9 @@ _Model = TypeVar("_Model", bound=Table)
 
 def read_toml(path: Path) -> dict[str, Any]:
     # Text copied from a page often has no-break spaces, which look like any other.
-    text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")
+    content = read_bytes(path, MEBIBYTE)
+    FILE_HASHES[path.resolve()] = hashlib.sha256(content).hexdigest()
+    text = as_text(content, path).replace("\N{NO-BREAK SPACE}", " ")
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

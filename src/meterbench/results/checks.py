@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from meterbench.lab.declaration import OptionValue
-from meterbench.results.record import CheckRecord
+from meterbench.results.record import CheckRecord, Scale
 from meterbench.transports.trace import Exchange
 
 
@@ -70,10 +70,23 @@ class Expectation:
     def to_be_one_of(self, allowed: Collection[object], evidence: Exchange | None = None) -> None:
         self.to_meet(any(map(self._is, allowed)), " or ".join(map(_shown, allowed)), evidence)
 
+    def to_lie_between(
+        self, low: float | None, high: float | None, unit: str, evidence: Exchange | None = None
+    ) -> None:
+        """For a time or a quantity, which the report plots against its limits. None is no limit."""
+        assert isinstance(self.actual, int | float)
+        held = (low is None or low <= self.actual) and (high is None or self.actual <= high)
+        bounds = [f"{word} {limit:g}" for word, limit in (("at least", low), ("at most", high)) if limit is not None]
+        scale = Scale(value=self.actual, low=low, high=high, unit=unit)
+        self._note(held, f"{' and '.join(bounds)} {unit}", f"{self.actual:g} {unit}", evidence, scale)
+
     def to_meet(self, held: bool, expected: str, evidence: Exchange | None = None) -> None:
         """For any other test: whether it held, and the expectation in words."""
+        self._note(held, expected, _shown(self.actual), evidence)
+
+    def _note(self, held: bool, expected: str, got: str, evidence: Exchange | None, scale: Scale | None = None) -> None:
         outcome: Literal["held", "warned", "failed"] = "held" if held else "warned" if self.inferred else "failed"
-        check = CheckRecord(subject=self.subject, expected=expected, got=_shown(self.actual), outcome=outcome)
+        check = CheckRecord(subject=self.subject, expected=expected, got=got, outcome=outcome, scale=scale)
         _log.get().checks.append(check)
         if outcome == "failed":
             raise CheckFailed(check, evidence, self.rule)

@@ -1,4 +1,7 @@
-"""junit.xml. An inconclusive case is an error there, so that CI does not take it for a pass."""
+"""junit.xml. An inconclusive case is an error there, so that CI does not take it for a pass.
+
+A waived fail is skipped, so that it does not break the job.
+"""
 
 from itertools import groupby
 
@@ -27,9 +30,17 @@ def render(record: RunRecord) -> bytes:
             properties = etree.SubElement(test, "properties")
             for requirement in case.requirements:
                 etree.SubElement(properties, "property", name="requirement", value=requirement)
-            if tag := _ELEMENTS.get(case.verdict):
-                outcome = etree.SubElement(test, tag, type=case.verdict.value, message=harmless(case.reason))
-                outcome.text = None if tag == "skipped" else case_text(case)
+            if tag := "skipped" if case.waiver else _ELEMENTS.get(case.verdict):
+                reason = f"waived until {case.waiver.expires}: {case.reason}" if case.waiver else case.reason
+                outcome = etree.SubElement(test, tag, type=case.verdict.value, message=harmless(reason))
+                outcome.text = None if tag == "skipped" and not case.waiver else case_text(case)
+    for each in record.devices:
+        if answered := [item for item in each.checklist if item.answer in ("yes", "no")]:
+            suite = etree.SubElement(root, "testsuite", name=f"{each.name} checklist", timestamp=record.started)
+            for item in answered:
+                test = etree.SubElement(suite, "testcase", name=item.requirement, classname=f"{each.name}.checklist")
+                if item.answer == "no":
+                    etree.SubElement(test, "failure", type="fail", message=harmless(f"{item.summary}: {item.note}"))
     for element in (*root, root):
         element.set("tests", str(len(element.findall(".//testcase"))))
         for count, tag in _COUNTS.items():

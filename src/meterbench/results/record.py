@@ -6,7 +6,16 @@ from typing import Literal
 from pydantic import BaseModel
 
 from meterbench.lab.declaration import OptionValue
-from meterbench.results.verdicts import Verdict
+from meterbench.results.verdicts import Verdict, overall
+
+
+class Scale(BaseModel):
+    """A measured number and its limits."""
+
+    value: float
+    low: float | None
+    high: float | None
+    unit: str
 
 
 class CheckRecord(BaseModel):
@@ -14,6 +23,7 @@ class CheckRecord(BaseModel):
     expected: str
     got: str
     outcome: Literal["held", "failed", "warned", "not-judged"]
+    scale: Scale | None = None
 
 
 class StepRecord(BaseModel):
@@ -42,6 +52,48 @@ class FailureRecord(BaseModel):
     received: MessageRecord | None = None
 
 
+class Shown(BaseModel):
+    """A part of a message: hex with no spaces, or XML. `start` and `marks` count bytes, or lines of XML."""
+
+    content: str
+    size: int
+    start: int = 0
+    marks: list[tuple[int, int]] = []
+
+
+class TracedMessage(BaseModel):
+    """`seconds` count from the case's first message. `skipped` is how many before it the record leaves out."""
+
+    seconds: float
+    source: str
+    target: str
+    note: str
+    step: int
+    wire: Shown
+    plain: Shown | None = None
+    xml: bool = False
+    meaning: str = ""
+    findings: list[str] = []
+    evidence: bool = False
+    skipped: int = 0
+
+
+class Plot(BaseModel):
+    """The rows of a profile. A series has None where a row has no number."""
+
+    title: str
+    times: list[str]
+    series: dict[str, list[float | None]]
+
+
+class WaiverRecord(BaseModel):
+    case: str
+    device: str | None
+    reason: str
+    expires: str
+    state: Literal["applied", "expired", "needless", "unused"]
+
+
 class CaseRecord(BaseModel):
     """`seconds` is time on the device's clock, which is virtual in the emulated lab."""
 
@@ -68,6 +120,12 @@ class CaseRecord(BaseModel):
     seed: int | None = None
     example: str | None = None
     rerun: str = ""
+    messages: list[TracedMessage] = []
+    message_count: int = 0
+    plots: list[Plot] = []
+    # What the device said of itself during the case.
+    identity: dict[str, str] = {}
+    waiver: WaiverRecord | None = None
 
     @property
     def stopped_at(self) -> StepRecord | None:
@@ -79,7 +137,7 @@ class ChecklistItem(BaseModel):
 
     requirement: str
     summary: str
-    answer: str = ""
+    answer: Literal["", "yes", "no", "not-applicable"] = ""
     note: str = ""
 
 
@@ -100,7 +158,17 @@ class DeviceRecord(BaseModel):
     declared: dict[str, OptionValue | None]
     checklist: list[ChecklistItem] = []
     operator: str = ""
+    identity: dict[str, str] = {}
     label: Label | None = None
+
+
+class RequirementRecord(BaseModel):
+    id: str
+    profile: str
+    source: str = ""
+    summary: str = ""
+    status: Literal["covered", "manual", "untestable", "missing"] = "covered"
+    reason: str = ""
 
 
 class RunRecord(BaseModel):
@@ -114,6 +182,18 @@ class RunRecord(BaseModel):
     faults: list[str]
     devices: list[DeviceRecord]
     cases: list[CaseRecord]
+    seed: int | None = None
+    # The document behind each profile, and the SHA-256 of each input.
+    specifications: dict[str, str] = {}
+    inputs: dict[str, str] = {}
+    requirements: list[RequirementRecord] = []
+    waivers: list[WaiverRecord] = []
+
+    @property
+    def verdict_after_waivers(self) -> Verdict:
+        """What the exit status follows."""
+        denied = [Verdict.FAIL for device in self.devices for item in device.checklist if item.answer == "no"]
+        return overall([*(Verdict.PASS if case.waiver else case.verdict for case in self.cases), *denied])
 
     def counts(self) -> dict[Verdict, int]:
         counted = Counter(case.verdict for case in self.cases)

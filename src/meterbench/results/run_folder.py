@@ -8,8 +8,11 @@ from datetime import datetime
 from pathlib import Path
 
 from meterbench.lab.checklist import as_form
-from meterbench.results import html, junit, supported_options
+from meterbench.results import html, junit, supported_options, traceability
+from meterbench.results.allure_environment import allure_environment
 from meterbench.results.record import CaseRecord, RunRecord
+from meterbench.results.seal import MANIFEST
+from meterbench.results.stored import RECORD
 from meterbench.user_input import UsageError
 
 
@@ -23,8 +26,14 @@ class RunFolder:
         self.path = path
         self.allure = path / "allure-results"
 
+    @property
+    def sealed(self) -> bool:
+        return (self.path / MANIFEST).exists()
+
     def prepare(self) -> None:
         """Make the folder, and remove what an earlier run left there and this one would not overwrite."""
+        if self.sealed:
+            raise UsageError(f"{self.path} holds a sealed run; choose another folder")
         try:
             if (self.path / "results.json").exists():
                 for stale in (*self.path.glob("traces/*/*.txt"), self.path / "results.json"):
@@ -46,11 +55,31 @@ class RunFolder:
         return relative
 
     def write(self, record: RunRecord) -> None:
-        declaration = json.dumps(supported_options.document(record), indent=2)
-        (self.path / "results.json").write_text(record.model_dump_json(indent=2) + "\n", encoding="utf-8")
-        (self.path / "declaration.json").write_text(declaration + "\n", encoding="utf-8")
-        (self.path / "junit.xml").write_bytes(junit.render(record))
-        (self.path / "report.html").write_text(html.render(record), encoding="utf-8")
+        # One line to a case: quick to write, and a search still finds its way.
+        head = record.model_dump_json(indent=1, exclude={"cases"}).removesuffix("\n}")
+        cases = ",\n".join(case.model_dump_json() for case in record.cases)
+        (self.path / RECORD).write_text(f'{head},\n "cases": [\n{cases}\n ]\n}}\n', encoding="utf-8")
+        (self.allure / "environment.properties").write_text(allure_environment(record), encoding="ascii")
+        self.write_reports(record)
+        self.write_checklists(record)
+
+    def write_reports(self, record: RunRecord) -> None:
+        lines = traceability.matrix(record)
+        contents = {
+            "declaration.json": (json.dumps(supported_options.document(record), indent=2) + "\n").encode(),
+            "declaration.html": html.render_declaration(record).encode(),
+            "junit.xml": junit.render(record),
+            "traceability.csv": traceability.as_csv(lines),
+            "report.html": html.render(record, lines).encode(),
+        }
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            for name, content in contents.items():
+                (self.path / name).write_bytes(content)
+        except OSError as error:
+            raise UsageError(f"cannot write to {self.path}: {error.strerror}") from error
+
+    def write_checklists(self, record: RunRecord) -> None:
         for device in record.devices:
             form = self.path / "checklists" / f"{device.name}.toml"
             # An operator may have filled in the one that is there.

@@ -1,5 +1,6 @@
 """declaration.json: each option as declared, as observed, and as verified."""
 
+from collections import defaultdict
 from typing import Any
 
 from meterbench.lab.declaration import OptionValue
@@ -13,19 +14,22 @@ def document(record: RunRecord) -> dict[str, Any]:
 
 
 def _device(device: DeviceRecord, record: RunRecord) -> dict[str, Any]:
-    cases = [case for case in record.cases if case.device == device.name]
+    bearing = defaultdict(list)
+    for case in record.cases:
+        if case.device == device.name:
+            # A case bears on an option if it observed the option, or ran because the option is declared.
+            for name in {*case.observed, *(need.partition("=")[0] for need in case.needs)}:
+                bearing[name].append(case)
     return {
         "name": device.name,
         "emulated": device.emulated,
         "product": device.product,
         "profiles": device.profiles,
-        "options": [_option(name, declared, cases) for name, declared in device.declared.items()],
+        "options": [_option(name, declared, bearing[name]) for name, declared in device.declared.items()],
     }
 
 
-def _option(name: str, declared: OptionValue | None, cases: list[CaseRecord]) -> dict[str, Any]:
-    """A case bears on an option if it observed the option, or ran because the option is declared."""
-    bearing = [case for case in cases if name in case.observed or name in (need.split("=")[0] for need in case.needs)]
+def _option(name: str, declared: OptionValue | None, bearing: list[CaseRecord]) -> dict[str, Any]:
     seen = [case.observed[name] for case in bearing if name in case.observed]
     if all(isinstance(value, list) for value in seen):
         observed: OptionValue | None = sorted({each for value in seen if isinstance(value, list) for each in value})

@@ -71,6 +71,8 @@ def case_text(case: CaseRecord) -> str:
         ]
     else:
         rows.append(("reason", case.reason))
+    if case.waiver:
+        rows.append(("waived", f"until {case.waiver.expires}: {case.waiver.reason}"))
     if case.traceback:
         rows.append(("traceback", case.traceback.rstrip()))
     if case.seed is not None:

@@ -2,18 +2,24 @@
 
 import shlex
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 from pathlib import Path
+
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from meterbench.emulators.faults import FAULTS
 from meterbench.lab.lab_file import Device, Lab, lab_of_one_meter
 from meterbench.lab.own_profiles import FOLDERS
+from meterbench.lab.toml_files import read_model
+from meterbench.lab.waivers import Waiver, Waivers
+from meterbench.results.seal import private_key
 from meterbench.results.verdicts import Verdict
-from meterbench.runner.catalog import Case
+from meterbench.runner.catalog import Case, catalog
 from meterbench.runner.own_code import open_lab
 from meterbench.runner.rig import part_kinds
-from meterbench.runner.selection import DEFAULT_SUITE, FULL_SUITE, names_generated_case, select
+from meterbench.runner.selection import DEFAULT_SUITE, FULL_SUITE, is_sealed, names_generated_case, select
 from meterbench.user_input import UsageError, unknown
 
 DEFAULT_SEED = 62056
@@ -30,6 +36,8 @@ class RunOptions:
     real_time: bool = False
     prove: bool = False
     seed: int | None = None
+    waivers: Path | None = None
+    sign: Path | None = None
 
     @property
     def suite_name(self) -> str:
@@ -84,6 +92,9 @@ class Plan:
     options: RunOptions
     lab: Lab
     trials: tuple[Trial, ...]
+    waivers: tuple[Waiver, ...] = ()
+    signing_key: Ed25519PrivateKey | None = None
+    today: date = field(default_factory=date.today)
 
     @cached_property
     def applicable(self) -> list[Trial]:
@@ -109,6 +120,11 @@ class Plan:
 
 
 def make_plan(options: RunOptions) -> Plan:
+    sealed = is_sealed(options.suite_name)
+    if sealed and (options.only or options.waivers):
+        raise UsageError(f"the suite {options.suite_name} runs every case and waives none: drop --only and --waivers")
+    if options.sign and not sealed:
+        raise UsageError("--sign is for --suite acceptance, which seals its folder")
     lab = _lab(options)
     cases = select(options.suite_name, options.only)
     for name in options.faults:
@@ -125,7 +141,20 @@ def make_plan(options: RunOptions) -> Plan:
         for case in cases
         if case.profile in profiles[name]
     ]
-    return Plan(options, lab, tuple(_proofs(cases, trials, options.lab is None) if options.prove else trials))
+    chosen = _proofs(cases, trials, options.lab is None) if options.prove else trials
+    waivers = _waivers(options.waivers, lab) if options.waivers else ()
+    return Plan(options, lab, tuple(chosen), waivers, private_key(options.sign) if options.sign else None)
+
+
+def _waivers(path: Path, lab: Lab) -> tuple[Waiver, ...]:
+    waivers = read_model(path, Waivers).waivers
+    known = {name.lower() for case in catalog() for name in (case.id, case.scenario_id)}
+    for waiver in waivers:
+        if waiver.case.lower() not in known:
+            raise UsageError(f"{path}: {unknown('case', waiver.case, known)}")
+        if waiver.device and waiver.device not in lab.devices:
+            raise UsageError(f"{path}: {unknown('device', waiver.device, lab.devices)}")
+    return tuple(waivers)
 
 
 def _lab(options: RunOptions) -> Lab:

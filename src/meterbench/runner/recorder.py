@@ -10,13 +10,17 @@ import pytest
 from meterbench import __version__
 from meterbench.lab.checklist import Answer, Checklist, questions_for
 from meterbench.lab.lab_file import Device
+from meterbench.results import waivers
 from meterbench.results.idis_label import label_of
 from meterbench.results.record import CaseRecord, ChecklistItem, DeviceRecord, RunRecord
 from meterbench.results.run_folder import RunFolder
+from meterbench.results.seal import seal
 from meterbench.results.verdicts import Verdict, exit_status, overall
+from meterbench.runner import provenance
 from meterbench.runner.bench_files import ALLURE_CATEGORIES
+from meterbench.runner.identity import identity_of_meter
 from meterbench.runner.plan import Plan, Trial
-from meterbench.runner.selection import is_whole
+from meterbench.runner.selection import is_sealed, is_whole
 
 # The names under which a worker hands a case's record and trace to the controller.
 RECORD_PROPERTY, TRACE_PROPERTY = "meterbench-record", "meterbench-trace"
@@ -90,13 +94,15 @@ class Recorder:
         if session.config.option.collectonly or session.exitstatus == pytest.ExitCode.USAGE_ERROR:
             return
         record = self.finish()
-        session.exitstatus = exit_status(record.verdict)
+        session.exitstatus = exit_status(record.verdict_after_waivers)
 
     def finish(self) -> RunRecord:
         plan, options = self._plan, self._plan.options
         cases = [self._record_of(trial) for trial in plan.trials]
         whole = is_whole(options.suite_name) and not options.only
         devices = [_device_record(name, device, cases, whole) for name, device in plan.lab.devices.items()]
+        for device in devices:
+            device.identity = self._identity(device.name, cases)
         denied = [Verdict.FAIL for device in devices for item in device.checklist if item.answer == "no"]
         self.record = RunRecord(
             verdict=overall([*(case.verdict for case in cases), *denied]),
@@ -108,11 +114,27 @@ class Recorder:
             faults=list(options.faults),
             devices=devices,
             cases=cases,
+            seed=options.seed_in_use,
+            specifications=provenance.specifications(plan),
+            inputs=provenance.input_hashes(),
+            requirements=provenance.requirements(plan),
+            waivers=waivers.outcomes(plan.waivers, cases, plan.today),
         )
         if self._folder:
             self._folder.write(self.record)
             shutil.copyfile(ALLURE_CATEGORIES, self._folder.allure / ALLURE_CATEGORIES.name)
+            if is_sealed(options.suite_name):
+                seal(self._folder.path, plan.signing_key)
         return self.record
+
+    def _identity(self, name: str, cases: list[CaseRecord]) -> dict[str, str]:
+        """A device that has given no case a verdict is left alone, and so is one whose run was cut short."""
+        device, own = self._plan.lab.devices[name], [case for case in cases if case.device == name]
+        if device.declaration.is_concentrator:
+            return next((case.identity for case in own if case.identity), {})
+        answered = any(case.verdict in (Verdict.PASS, Verdict.FAIL) for case in own)
+        whole = len(self._cases) == len(self._plan.applicable)
+        return identity_of_meter(name, device, self._plan.lab.timeouts) if self._folder and answered and whole else {}
 
     def _record_of(self, trial: Trial) -> CaseRecord:
         recorded = self._cases.get((trial.case.id, trial.device_name, ", ".join(trial.faults) or None))

@@ -35,7 +35,11 @@ def _suites() -> dict[str, Any]:
 
 def is_whole(suite: str) -> bool:
     """Whether it has all the cases but, at most, the generated ones."""
-    return not _suites()[suite].keys() - {"generated"}
+    return not _suites()[suite].keys() - {"generated", "sealed"}
+
+
+def is_sealed(suite: str) -> bool:
+    return bool(_suites().get(suite, {}).get("sealed"))
 
 
 def select(suite: str = DEFAULT_SUITE, only: Sequence[str] = ()) -> list[Case]:

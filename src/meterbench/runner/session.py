@@ -59,6 +59,7 @@ def execute(plan: Plan, folder: RunFolder | None, workers: int, on_case: Callabl
     arguments += [*options.lab_arguments(), f"--suite={options.suite_name}", *["--prove"] * options.prove]
     arguments += [*(f"--only={word}" for word in options.only), *(f"--fault={name}" for name in options.faults)]
     arguments += [f"--seed={options.seed}"] * (options.seed is not None)
+    arguments += [f"--waivers={options.waivers}"] * bool(options.waivers)
     if folder:
         folder.prepare()
         arguments += ["-p", "allure_pytest.plugin", f"--alluredir={folder.allure}", "--allure-no-capture"]

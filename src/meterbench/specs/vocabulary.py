@@ -32,6 +32,8 @@ class Profile:
     objects: str = ""
     builds_on: tuple[str, ...] = ()
     timezone: str = "UTC"
+    # The document and its edition.
+    specification: str = ""
 
 
 @dataclass(frozen=True)

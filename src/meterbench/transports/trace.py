@@ -4,6 +4,7 @@ import threading
 from dataclasses import dataclass, field
 
 from meterbench.clock import Clock
+from meterbench.protocols.dlms.data import Data
 from meterbench.protocols.findings import Finding
 
 BENCH = "bench"
@@ -25,6 +26,8 @@ class Entry:
     schemas: list[str] | None = None
     payload: str = ""
     findings: list[Finding] = field(default_factory=list)
+    # For the reply to a read of a profile's buffer: its rows, however many blocks they took.
+    rows: Data | None = None
 
     @property
     def is_xml(self) -> bool:
