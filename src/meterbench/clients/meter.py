@@ -24,7 +24,7 @@ from meterbench.transports.trace import Exchange
 # Meters drop an idle association, some of them after half a minute.
 _IDLE_SECONDS = 20
 _BUFFER = (7, 2)
-_BY_RIGHTS = ("management", "reading", "public")
+_BY_RIGHTS = ("secure-general", "management", "reading", "public")
 _CLOCK = object_model("cosem")["clock"]
 
 
