@@ -61,10 +61,10 @@ class MaximumsOnRecord(ReportMaker):
 class RefusesNoChange(Switching):
     """Answers 3/6 when the breaker already is as ordered."""
 
-    def execute(self, to, meter_id, order):
-        if order is not SwitchOrder.CLOSE_RECONNECT and (yield from self.visit(meter_id, self.state)) == order:
+    def execute(self, turn, order):
+        if order is not SwitchOrder.CLOSE_RECONNECT and (yield from turn.visit(self.state)) == order:
             raise MeterFailure(statuses.REJECTED_BY_CONCENTRATOR)
-        yield from super().execute(to, meter_id, order)
+        yield from super().execute(turn, order)
 
 
 @fault("lock-in-whole-seconds")

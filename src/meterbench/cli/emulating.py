@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 from meterbench.clock import WallClock
 from meterbench.emulators.faults import FAULTS
 from meterbench.lab.lab_file import Device
+from meterbench.runner.concentrator_rig import start_concentrator
 from meterbench.runner.own_code import open_lab
 from meterbench.runner.rig import Rig, Station, takes_fault
 from meterbench.transports.reactor import listening_socket
@@ -42,7 +43,7 @@ def serve(
         if device.declaration.is_concentrator:
             meters = [rig.meter(meter.id or "", meter, below=True) for meter in device.meters]
             lines = [
-                f"link   {rig.concentrator(device, meters, head_ends, faults, port)}",
+                f"link   {start_concentrator(rig, device, meters, head_ends, faults, port).link}",
                 f"id     {device.id}",
             ]
             lines += [f"meter  {meter.name} {meter.link}" for meter in meters]
@@ -74,7 +75,11 @@ def _head_ends(device: Device, soap_urls: list[str], ftp_urls: list[str]) -> lis
         for url in urls:
             try:
                 parts = urlsplit(url)
-                sound = parts.scheme == scheme and parts.hostname in ("127.0.0.1", "localhost", "::1") and parts.port
+                sound = (
+                    parts.scheme.replace("https", "http") == scheme
+                    and parts.hostname in ("127.0.0.1", "localhost", "::1")
+                    and parts.port
+                )
             except ValueError:
                 sound = False
             if not sound:

@@ -119,6 +119,9 @@ class Device(Table):
     head_end: HeadEndSettings = HeadEndSettings()
     meters: list["Device"] = Field(default_factory=list)
     tap: Listener | None = None
+    # For a concentrator's meter: the bench inserts it by B38 for each case; or the bench has no link to it.
+    attach: Annotated[str, one_of("way to attach a meter", ("tcp",))] | None = None
+    plc_only: bool = False
 
     @field_validator("declaration", "checklist", mode="before")
     @classmethod
@@ -162,7 +165,9 @@ class Device(Table):
 
     @model_validator(mode="after")
     def _reachable(self) -> Self:
-        if self.emulated == bool(self.link or self.han.link):
+        if self.plc_only and (self.emulated or self.link or self.tap or self.attach):
+            raise ValueError("a meter with `plc_only = true` has no `emulated`, `link`, `tap` or `attach`")
+        if self.emulated == bool(self.link or self.han.link) and not self.plc_only:
             raise ValueError("give either `emulated = true` or a `link`")
         if self.emulated_link and (not self.emulated or self.declaration.is_concentrator):
             raise ValueError("`emulated_link` is for a meter with `emulated = true`")
@@ -203,14 +208,18 @@ class Device(Table):
                 raise ValueError("link: a concentrator's link starts with http:// or https://")
             host_and_port(url, 80)
         for meter in self.meters:
-            if meter.declaration.object_model != "eredes" or not (meter.emulated or meter.link):
-                raise ValueError(f"meter {meter.id} must declare the profile eredes, and have a DLMS link")
+            if meter.declaration.object_model != "eredes" or not (meter.emulated or meter.link or meter.plc_only):
+                raise ValueError(
+                    f"meter {meter.id} must declare the profile eredes, and have a DLMS link or `plc_only`"
+                )
             if self.emulated and not meter.emulated:
                 raise ValueError(f"meter {meter.id}: an emulated concentrator takes emulated meters only")
-            if not self.emulated and meter.emulated and not (meter.tap and meter.tap.port):
+            if not self.emulated and meter.emulated and not (meter.attach or (meter.tap and meter.tap.port)):
                 raise ValueError(
                     f"meter {meter.id} needs `tap`, the address and port at which the concentrator finds it"
                 )
+            if meter.attach and not (meter.emulated or meter.tap):
+                raise ValueError(f"meter {meter.id}: `attach` needs `tap`, at which the concentrator then finds it")
             if meter.emulated_link:
                 raise ValueError(f"meter {meter.id}: a meter under a concentrator takes no `emulated_link`")
             if meter.tap and meter.link and not meter.link.startswith("tcp://"):
@@ -264,6 +273,13 @@ class Lab(Table):
     profiles: list[Path] = Field(default_factory=list)
     timeouts: Timeouts = Timeouts()
     devices: dict[DeviceName, Device] = Field(min_length=1)
+
+    @field_validator("devices")
+    @classmethod
+    def _none_is_below(cls, devices: dict[str, Device]) -> dict[str, Device]:
+        if name := next((name for name, device in devices.items() if device.attach or device.plc_only), None):
+            raise ValueError(f"{name}: `attach` and `plc_only` are for a meter under a concentrator")
+        return devices
 
     @field_validator("profiles")
     @classmethod

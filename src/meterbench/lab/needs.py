@@ -22,6 +22,7 @@ def _facilities() -> dict[str, tuple[str, ...]]:
         "push-listener": (),
         "spare-key": (),
         "stimulus": (*STIMULI, DEFECT),
+        "own-stimulus": (*STIMULI, DEFECT),
         "meters": _COUNTS,
         "ftp-servers": _COUNTS,
         "tap": (),
@@ -75,6 +76,9 @@ class Need:
         if self.name == "meters":
             enough = len(device.meters) >= int(self.value)
             return None if enough else f"the lab has {len(device.meters)} meters under it, not {self.value}"
+        if self.name == "own-stimulus":
+            present = device.emulated or self.value in device.stimuli
+            return None if present else f"the lab has no stimulus {self.value} for the concentrator itself"
         if self.name == "ftp-servers":
             enough = len(device.head_end.ftp_ports) >= int(self.value)
             return None if enough else f"the lab's head end has fewer than {self.value} FTP servers"

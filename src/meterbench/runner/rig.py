@@ -1,14 +1,14 @@
 """Starts what one case needs: the emulators, if the device is emulated, and the bench's own servers."""
 
-from collections.abc import Iterable
+import ssl
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
 
 from meterbench.clients.head_end import HeadEnd, HeadEndAddress
-from meterbench.clients.meter import MeterAccess
 from meterbench.clients.tap import Tap
 from meterbench.clock import Clock, VirtualClock, WallClock
-from meterbench.emulators.concentrator.concentrator import SERVICE_PATH, EmulatedConcentrator
+from meterbench.emulators.concentrator.concentrator import EmulatedConcentrator
 from meterbench.emulators.faults import FAULTS, Fault
 from meterbench.emulators.meter.meter import EmulatedMeter
 from meterbench.emulators.meter.ports import DlmsPort, serve_dlms, serve_han
@@ -17,9 +17,7 @@ from meterbench.lab.lab_file import Device, Listener, Timeouts
 from meterbench.lab.stimuli import Provider, command_provider
 from meterbench.protocols.stg.criteria import Criteria
 from meterbench.specs.vocabulary import DEFECT
-from meterbench.transports import http
 from meterbench.transports.dial_in import Switchboard
-from meterbench.transports.link import LinkSettings
 from meterbench.transports.reactor import Reactor
 from meterbench.transports.trace import Trace
 from meterbench.transports.transit import Transit
@@ -60,6 +58,9 @@ class Station:
     push_transit: Transit | None = None
     # The further ports of an emulator, by name.
     places: dict[str, str] = field(default_factory=dict)
+    # The state of each stimulus that an emulator has had, and who is told of a change.
+    world: dict[str, str] = field(default_factory=dict)
+    watchers: list[Callable[[], object]] = field(default_factory=list)
 
 
 class Rig:
@@ -68,7 +69,7 @@ class Rig:
         stack.callback(trace.clock.stop)
         self.clock: Clock = trace.clock
         self.head_end: HeadEnd | None = None
-        self._stack, self._trace, self._timeouts = stack, trace, timeouts
+        self._stack, self._trace, self.timeouts = stack, trace, timeouts
 
     def crashes(self) -> list[Exception]:
         """What went wrong in the bench's own threads."""
@@ -83,7 +84,7 @@ class Rig:
         self, name: str, device: Device, faults: Iterable[str] = (), port: int = 0, below: bool = False
     ) -> Station:
         if not device.emulated:
-            provider = command_provider(device.stimuli, self._timeouts.event)
+            provider = command_provider(device.stimuli, self.timeouts.event)
             push_port = device.push.serial_port if device.push else None
             return Station(name, device, device.link, device.han.link, device.link, provider, push_port=push_port)
         quick = below and isinstance(self.clock, WallClock)
@@ -95,6 +96,9 @@ class Rig:
         def stimulate(stimulus: str, state: str) -> None:
             if stimulus != DEFECT:
                 meter.stimulate(stimulus, state)
+                station.world[stimulus] = state
+                for watcher in station.watchers:
+                    watcher()
             elif not FAULTS[state].inject(meter.parts()):
                 raise LookupError(f"{name} cannot have the fault {state}")
 
@@ -116,7 +120,7 @@ class Rig:
         station.push_port = terminal.path if terminal else None
         for each in meter.objects.values():
             if isinstance(each, PushSetup):
-                each.courier = Courier(terminal, station.push_transit, self._timeouts.reply)
+                each.courier = Courier(terminal, station.push_transit, self.timeouts.reply)
 
     def meter_below(self, concentrator: str, device: Device) -> Station:
         """A concentrator's meter. If it is tapped, its `plc_link` leads through the tap."""
@@ -128,37 +132,12 @@ class Rig:
             station.plc_link = station.tap.listen(where.address, where.port)
         return station
 
-    def start_head_end(self, name: str, device: Device) -> HeadEnd:
+    def start_head_end(self, name: str, device: Device, tls: ssl.SSLContext | None = None) -> HeadEnd:
         settings = device.head_end
         password = settings.ftp_password.get_secret_value().decode()
         address = HeadEndAddress(
-            settings.address, settings.soap_port, tuple(settings.ftp_ports), settings.ftp_user, password
+            settings.address, settings.soap_port, tuple(settings.ftp_ports), settings.ftp_user, password, tls
         )
         criteria = Criteria(settings.schemas, device.zone if device.timezone else None)
         self.head_end = HeadEnd(self._stack, self.reactor, self._trace, name, address, criteria)
         return self.head_end
-
-    def concentrator(
-        self,
-        device: Device,
-        meters: list[Station],
-        head_ends: list[tuple[str, str]],
-        faults: Iterable[str] = (),
-        port: int = 0,
-    ) -> str:
-        """The URL of the concentrator's web service."""
-        if device.link:
-            return device.link
-        unrecorded = Trace(self.clock, keep=False)
-        access = {
-            station.name: MeterAccess(
-                LinkSettings(station.plc_link or "", station.name, unrecorded, self._timeouts.reply),
-                station.device.credentials(),
-                station.device.zone,
-            )
-            for station in meters
-        }
-        emulator = EmulatedConcentrator(device.id or "", access, head_ends, self.clock, device.zone)
-        for fault in faults:
-            FAULTS[fault].inject(emulator.parts())
-        return http.serve(self.reactor, emulator.serve, port=port) + SERVICE_PATH

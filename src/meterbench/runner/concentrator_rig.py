@@ -1,0 +1,79 @@
+"""Starts the concentrator of a case, if it is emulated, on the power line of its meters."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import partial
+
+from meterbench.clients.meter import MeterAccess
+from meterbench.emulators.concentrator.concentrator import SERVICE_PATH, EmulatedConcentrator
+from meterbench.emulators.concentrator.web_service import WebService
+from meterbench.emulators.faults import FAULTS
+from meterbench.lab.equipment.tls import Certificates
+from meterbench.lab.lab_file import Device
+from meterbench.lab.stimuli import Provider, command_provider
+from meterbench.runner.rig import Rig, Station
+from meterbench.specs.vocabulary import DEFECT
+from meterbench.transports import http
+from meterbench.transports.link import LinkSettings
+from meterbench.transports.tls import Tls, loopback_tls
+from meterbench.transports.trace import Trace
+
+# The states of a meter's stimuli in which its modem is not heard.
+_OFF_THE_LINE = {"plc-link": "cut", "mains": "off"}
+
+
+@dataclass(frozen=True)
+class Substation:
+    """Where a concentrator is found, and how the world acts on it."""
+
+    link: str
+    provider: Provider
+
+
+def tls_of(device: Device) -> Tls:
+    if certificates := device.equipped_with(Certificates):
+        return certificates.contexts()
+    return loopback_tls() if device.emulated and device.declaration.meets("https") else Tls()
+
+
+def start_concentrator(
+    rig: Rig,
+    device: Device,
+    meters: list[Station],
+    head_ends: list[tuple[str, str]],
+    faults: Iterable[str] = (),
+    port: int = 0,
+) -> Substation:
+    if device.link:
+        return Substation(device.link, command_provider(device.stimuli, rig.timeouts.event))
+    unrecorded, tls = Trace(rig.clock, keep=False), tls_of(device)
+    on_line = [station for station in meters if not station.device.attach]
+    access = {
+        station.name: MeterAccess(
+            LinkSettings(station.plc_link or "", station.name, unrecorded, rig.timeouts.reply),
+            station.device.credentials(),
+            station.device.zone,
+        )
+        for station in on_line
+    }
+    emulator = EmulatedConcentrator(device.id or "", access, head_ends, rig.clock, device.zone, device.variants, tls)
+    for fault in faults:
+        FAULTS[fault].inject(emulator.parts())
+    for station in on_line:
+        station.watchers.append(partial(_keep_alive, emulator, station))
+        if station.world:
+            _keep_alive(emulator, station)
+
+    def stimulate(stimulus: str, state: str) -> None:
+        if stimulus != DEFECT:
+            emulator.stimulate(stimulus, state)
+        elif not FAULTS[state].inject(emulator.parts()):
+            raise LookupError(f"{device.id} cannot have the fault {state}")
+
+    secure = (lambda connected: emulator.part(WebService).secure(connected)) if tls.server else None
+    return Substation(http.serve(rig.reactor, emulator.serve, port=port, secure=secure) + SERVICE_PATH, stimulate)
+
+
+def _keep_alive(emulator: EmulatedConcentrator, station: Station) -> None:
+    heard = all(station.world.get(stimulus) != state for stimulus, state in _OFF_THE_LINE.items())
+    emulator.meters.link_changed(station.name, heard)
