@@ -103,7 +103,7 @@ class Declaration(Table):
         if len({PROFILES[name].device for name in self.profiles}) > 1:
             raise ValueError("profiles: a device cannot be both a meter and a concentrator")
         for name in self.options:
-            if not self.all_profiles & set(OPTIONS[name].profiles):
+            if not OPTIONS[name].derived and not self.all_profiles & set(OPTIONS[name].profiles):
                 raise ValueError(
                     f"options.{name} belongs to profile {OPTIONS[name].profiles[0]}, which is not declared"
                 )
