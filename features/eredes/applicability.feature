@@ -140,7 +140,7 @@ Feature: Which objects a meter has
 
   Rule: A meter has no object that the matrix withholds
 
-    @id:eredes-no-lighting-objects @req:EREDES-B-absent @catches:lists-objects-of-other-meters
+    @id:eredes-no-lighting-objects @req:EREDES-B-absent @catches:lists-lighting-relay
     Scenario: Public lighting belongs to other meters
       Then the meter has none of these objects
         | class | objects                               | what             |

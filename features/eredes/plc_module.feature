@@ -15,9 +15,9 @@ Feature: Resetting the PLC module
     Scenario Outline: In remote mode <mode> the reset comes after 48 hours
       Given a remote communication has just ended
       And the remote communication mode is <mode>
-      When the meter's clock passes 47 hours after that communication
+      When the meter's clock runs from 47:52 to 47:57 hours after that communication
       Then the standard log has no event 61 among its new events
-      When the meter's clock passes 48 hours after that communication
+      When the meter's clock runs from 47:59 to 48:05 hours after that communication
       Then the standard log has event 61 once among its new events
 
       Examples:
@@ -29,16 +29,16 @@ Feature: Resetting the PLC module
     Scenario: Remote communication starts the count anew
       Given the remote communication mode is 0
       And a remote communication has just ended
-      When the meter's clock passes 24 hours after that communication
+      When the meter's clock runs from 24:00 to 24:01 hours after that communication
       And there is another remote communication
-      And the meter's clock passes 49 hours after the first communication
+      And the meter's clock runs from 47:59 to 48:10 hours after the first communication
       Then the standard log has no event 61 among its new events
 
     @id:eredes-plc-reset-inhibited @req:EREDES-R075-b @catches:plc-reset-in-any-mode
     Scenario Outline: In remote mode <mode> there is no reset
       Given a remote communication has just ended
       And the remote communication mode is <mode>
-      When the meter's clock passes 48 hours after that communication
+      When the meter's clock runs from 47:59 to 48:10 hours after that communication
       Then the standard log has no event 61 among its new events
 
       Examples:
@@ -52,7 +52,7 @@ Feature: Resetting the PLC module
       And the remote communication mode is 0
       And a remote communication has just ended
       And the breaker log records every event
-      When the meter's clock passes 48 hours after that communication
+      When the meter's clock runs from 47:59 to 48:05 hours after that communication
       Then the standard log has event 61 once among its new events
       And the breaker is still <state>, with no new event
 
@@ -67,7 +67,7 @@ Feature: Resetting the PLC module
       And the remote communication mode is 0
       And a remote communication has just ended
       And the meter measures 36 kW
-      When the meter's clock passes 48 hours after that communication
+      When the meter's clock runs from 47:59 to 48:05 hours after that communication
       Then the standard log has event 61 once among its new events
       And after 300 s more, the energy register has counted all of that load
 

@@ -56,6 +56,7 @@ Feature: The limit of 69 kVA
   @id:eredes-active-power-at-limit @req:EREDES-R083 @changes:data @catches:activation-caps-power
   Scenario: A contracted power of 69000 VA becomes active
     Given contract 1 will be put back as it is
+    And the active contracted power is 50000 VA
     When the client sets the passive contracted power to 69000 VA
     And the client activates contract 1
     Then the active contracted power of each rate is 69000 VA

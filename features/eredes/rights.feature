@@ -95,7 +95,7 @@ Feature: The rights of annex C
       | client           | rights             |
       | secure-broadcast | the broadcast rows |
 
-  @id:eredes-writing-denied @changes:settings @catches:lower-clients-write-settings
+  @id:eredes-writing-denied @changes:settings @catches:any-authenticated-client-writes
   Scenario Outline: The <client> client cannot write beyond <rights>
     When the <client> client writes the present value of a setting in each row
     Then it succeeds just where <rights> allow it
@@ -104,6 +104,11 @@ Feature: The rights of annex C
     Examples:
       | client  | rights        |
       | reading | reading alone |
+
+    @needs:firmware!=secured @needs:client=firmware
+    Examples:
+      | client   | rights    |
+      | firmware | no rights |
 
     @needs:firmware=secured @needs:client=secure-broadcast
     Examples:

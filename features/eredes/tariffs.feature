@@ -6,12 +6,12 @@ Feature: Separate rates for active and reactive energy
   The bench installs a day with the table's switching times, and moves the clock to each of them.
 
   Background:
-    Given contract 1 will be put back as it is
-    And power control does not cut the supply
+    Given power control does not cut the supply
 
   @id:eredes-tariff-example-1 @catches:reactive-follows-active-rate @catches:reactive-rate-kept-on-zero
   Scenario: The first example of R082
-    Given the meter measures 36 kW and 24 kvar
+    Given contract 1 will be put back as it is
+    And the meter measures 36 kW and 24 kvar
     Then with this day in force for 160 s after each time, only these rates count
       | time  | selector | active | reactive |
       | 00:00 | 0x0001   | 1      | 1        |
@@ -21,7 +21,8 @@ Feature: Separate rates for active and reactive energy
 
   @id:eredes-tariff-example-2 @catches:reactive-follows-active-rate @catches:rate-digits-swapped
   Scenario: The second example of R082
-    Given the meter measures 36 kW and 24 kvar
+    Given contract 1 will be put back as it is
+    And the meter measures 36 kW and 24 kvar
     Then with this day in force for 160 s after each time, only these rates count
       | time  | selector | active | reactive |
       | 00:00 | 0x0014   | 4      | 1        |
@@ -31,7 +32,8 @@ Feature: Separate rates for active and reactive energy
 
   @id:eredes-tariff-quadrants @catches:reactive-follows-active-rate
   Scenario Outline: The rates hold in quadrant <quadrant> too
-    Given the meter measures <kW> kW and <kvar> kvar
+    Given contract 1 will be put back as it is
+    And the meter measures <kW> kW and <kvar> kvar
     Then with this day in force for 160 s after each time, only these rates count
       | time  | selector | active | reactive |
       | 00:00 | 0x0042   | 2      | 4        |
@@ -44,8 +46,25 @@ Feature: Separate rates for active and reactive energy
 
   @id:eredes-tariff-none @catches:rate-kept-on-zero
   Scenario: With no active rate, energy counts in the totals alone
-    Given the meter measures 36 kW and 24 kvar
+    Given contract 1 will be put back as it is
+    And the meter measures 36 kW and 24 kvar
     Then with this day in force for 160 s after each time, only these rates count
       | time  | selector | active | reactive |
       | 00:00 | 0x0002   | 2      | 2        |
       | 06:00 | 0x0000   | none   | none     |
+
+  @id:eredes-tariff-contract-2 @catches:reactive-follows-active-rate
+  Scenario: Contract 2 has separate rates too
+    Given contract 2 will be put back as it is
+    And the meter measures 36 kW and 24 kvar
+    Then with this day in force for 160 s after each time, only these rates count
+      | time  | selector | active | reactive |
+      | 00:00 | 0x0053   | 3      | 5        |
+
+  @id:eredes-tariff-maximum-demand @catches:rate-digits-swapped @catches:maximum-demand-in-every-rate
+  Scenario: The maximum demand follows the active rate
+    Given contract 1 will be put back as it is
+    And the demand period is 300 s long
+    And the meter measures 36 kW and 24 kvar
+    When selector 0x0042 is in force for 320 s from a reset of the maximum demands
+    Then only rate 2 has a maximum demand

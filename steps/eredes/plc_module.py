@@ -1,7 +1,6 @@
 """The resets of the PLC module, which the bench watches through the optical port."""
 
 from dataclasses import replace
-from datetime import datetime, timedelta
 
 import pytest
 from pytest_bdd import given, parsers, then, when
@@ -22,11 +21,10 @@ from meterbench.specs.vocabulary import Change
 from meterbench.transports.errors import LinkError
 from meterbench.transports.trace import Exchange
 from steps.eredes.logs import unfilter
-from steps.eredes.tables import MODEL
+from steps.eredes.tables import MODEL, numbers
 
 _RESET, _REBOOT_SCRIPT = MODEL["plc-reset"].method("execute"), long_unsigned(1)
 _REMOTE_END = MODEL["communication-log"].facts["events"]["remote-communication-end"]
-_LEAD_SECONDS = 60
 
 
 @pytest.fixture
@@ -59,21 +57,22 @@ def communicate_remotely(meter: Meter, remote_meter: Meter) -> None:
 @given("a remote communication has just ended", target_fixture="last_remote_end")
 def remote_communication_ended(
     meter: Meter, remote_meter: Meter, watched_logs: WatchedLogs, timeouts: Timeouts
-) -> datetime:
+) -> float:
     unfilter(meter, watched_logs, "communication")
     log = watched_logs.watch("communication")
     communicate_remotely(meter, remote_meter)
     if _REMOTE_END not in log.await_codes(lambda codes: _REMOTE_END in codes, timeouts.event):
         raise Inconclusive(f"the communication log has no event {_REMOTE_END} for the end of a remote association")
-    return [event.time.wall for event in log.new() if event.code == _REMOTE_END][-1]
+    return [event.time.instant(meter.zone) for event in log.new() if event.code == _REMOTE_END][-1]
 
 
-@when(parsers.re(r"the meter's clock passes (?P<hours>\d+) hours after (?:that|the first) communication"))
-def pass_hours(meter: Meter, meter_time: MeterTime, timeouts: Timeouts, last_remote_end: datetime, hours: str) -> None:
-    # By the instant, since daylight saving may begin or end in between.
-    moment = last_remote_end.replace(tzinfo=meter.zone).timestamp() + timedelta(hours=int(hours)).total_seconds()
+@when(parsers.re(r"the meter's clock runs from (?P<start>[\d:]+) to (?P<end>[\d:]+) hours after .* communication"))
+def run_clock(meter: Meter, meter_time: MeterTime, clock: Clock, last_remote_end: float, start: str, end: str) -> None:
+    first, last = (3600 * hours + 60 * minutes for hours, minutes in map(numbers, (start, end)))
     meter.changes.cannot_undo("the profiles and logs hold entries of the days to which the clock was moved")
-    meter_time.run_over(DateTime.at(moment, meter.zone).wall, before=_LEAD_SECONDS, after=timeouts.event)
+    meter_time.set(DateTime.at(last_remote_end + first, meter.zone).wall)
+    meter.close()
+    clock.sleep(last - first)
 
 
 @when(parsers.re("the client resets the PLC module through the (?P<port>optical|remote) port"), target_fixture="reset")

@@ -22,7 +22,7 @@ from meterbench.results.checks import expect
 from meterbench.specs.obis import Attribute
 from meterbench.transports.trace import Exchange
 from steps.eredes.access import attempt, require_taken
-from steps.eredes.contract import RATES
+from steps.eredes.contract import RATES, ContractCalendar, activate_contract
 from steps.eredes.tables import MODEL
 
 _PERIOD = MODEL["demand-period-definition"].value
@@ -100,6 +100,13 @@ def active_powers_are(meter: Meter, at_most: str | None, power: str) -> None:
         expect(held, f"the active contracted power of rate {rate}").to_meet(
             held <= int(power) if at_most else held == int(power), f"{at_most or ''}{power}", meter.last_exchange
         )
+
+
+@given(parsers.parse("the active contracted power is {power:d} VA"))
+def activate_power(meter: Meter, contract: ContractCalendar, power: int) -> None:
+    holds_power(meter, set_power(meter, "passive contracted power", str(power)))
+    activate_contract(contract)
+    active_powers_are(meter, None, str(power))
 
 
 @given("the meter takes demand management periods of kinds 1 and 2")

@@ -24,8 +24,8 @@ _THREE_PHASE_BTN = 1
 class EnergyInWh(EnergyRegister):
     """Counts Wh and varh, as a household meter does."""
 
-    def in_units(self, amount: float) -> int:
-        return super().in_units(amount * self.step)
+    def total(self) -> int:
+        return int(self.amount())
 
     def read_scaler_unit(self) -> Data:
         return scaler_unit(0, self.usual_unit())

@@ -3,6 +3,8 @@
 from meterbench.emulators.faults.registry import fault
 from meterbench.emulators.meter.eredes.power_control import DemandManagement, PowerCeiling
 from meterbench.emulators.meter.eredes.tariffs import ContractCalendar
+from meterbench.emulators.meter.flow_record import CONTRACT_STEP, Period, contract_of
+from meterbench.emulators.meter.registers import MaximumDemand
 from meterbench.protocols.dlms.data import double_long_unsigned
 from meterbench.protocols.dlms.scripts import ScriptReference
 
@@ -86,3 +88,12 @@ class RateKept(ContractCalendar):
     def switch(self, script: ScriptReference) -> None:
         if script.selector & 0xF:
             super().switch(script)
+
+
+@fault("maximum-demand-in-every-rate")
+class MaximumInEveryRate(MaximumDemand):
+    """Keeps one maximum demand for a contract, and shows it for each rate."""
+
+    def peak(self) -> Period | None:
+        self.group_e = CONTRACT_STEP * (contract_of(self.group_e) or 0)
+        return super().peak()

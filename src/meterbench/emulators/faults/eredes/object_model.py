@@ -1,5 +1,6 @@
 """Faults in which objects an E-REDES meter has, and in each client's rights to them."""
 
+from dataclasses import replace
 from functools import cached_property
 
 from meterbench.emulators.faults.missing_objects import lacking
@@ -7,12 +8,17 @@ from meterbench.emulators.faults.registry import fault
 from meterbench.emulators.meter.access import ObjectAccess
 from meterbench.emulators.meter.meter import EmulatedMeter
 from meterbench.emulators.meter.objects import CosemObject
+from meterbench.emulators.meter.services import Services
 from meterbench.emulators.meter.session import Session
 from meterbench.protocols.dlms.data import Data
-from meterbench.specs.obis import Attribute, Method
+from meterbench.protocols.dlms.initiate import Conformance
+from meterbench.protocols.dlms.layout import Apdu
+from meterbench.protocols.dlms.services import SetRequest
+from meterbench.specs.obis import Attribute, Method, Obis
 from meterbench.specs.object_model import object_model
 
 _FULL_CLIENTS = ("management", "secure-general")
+_LIGHTING_RELAY = Obis.parse("0.1.96.3.10.255")
 
 lacking(
     "objects-of-btn-firmware",
@@ -35,6 +41,16 @@ class ListsOtherObjects(ObjectAccess):
     def object_list(self, session: Session) -> list[Data]:
         others = (each for each in _of_other_meters(self.meter) if self._sees(session, each))
         return [*super().object_list(session), *(self._element(session, each) for each in others)]
+
+
+@fault("lists-lighting-relay")
+class ListsLightingRelay(ObjectAccess):
+    """Lists its disconnect control a second time, as the output relay of a public lighting meter."""
+
+    def object_list(self, session: Session) -> list[Data]:
+        breaker = self.meter.objects.get("breaker")
+        relays = [CosemObject(self.meter, replace(breaker.spec, obis=_LIGHTING_RELAY))] if breaker else []
+        return [*super().object_list(session), *(self._element(session, each) for each in relays)]
 
 
 @fault("serves-objects-of-other-meters")
@@ -78,6 +94,16 @@ class LowerClientsWrite(ObjectAccess):
         if target.spec.name.startswith("prime-") and session.name != "public" and not session.challenges:
             return target.spec.rights_of("management", member)
         return super().rights(session, target, member)
+
+
+@fault("any-authenticated-client-writes")
+class AnyClientWrites(Services):
+    """Asks of a SET only that its client has authenticated."""
+
+    def serve(self, session: Session, request: Apdu) -> Apdu:
+        if isinstance(request, SetRequest) and session.name != "public":
+            session = replace(session, name="management", conformance=session.conformance | Conformance.SET)
+        return super().serve(session, request)
 
 
 @fault("lower-clients-read-registers")
