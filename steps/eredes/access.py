@@ -2,7 +2,7 @@
 
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
-from meterbench.protocols.dlms.data import Data
+from meterbench.protocols.dlms.data import Data, long_unsigned
 from meterbench.protocols.dlms.objects import SCALER_UNIT, scaled, scaler_of
 from meterbench.protocols.dlms.services import AccessResult
 from meterbench.results.checks import Inconclusive, expect
@@ -53,4 +53,6 @@ def amount(meter: Meter, register: ObjectSpec) -> float:
 
 def change_amount(meter: Meter, register: ObjectSpec, value: float) -> None:
     count = round(value / 10 ** scaler(meter, register))
-    meter.change(register.value, Data(meter.get(register.value).type, count))
+    if not 0 < count <= 0xFFFF:
+        raise Inconclusive(f"with its scaler, {register.obis} cannot hold {value:g}")
+    meter.change(register.value, long_unsigned(count))

@@ -73,7 +73,7 @@ def neutral_time_at_least(meter: Meter, seconds: int) -> None:
 def change_parameter(meter: Meter, parameter: str) -> None:
     attribute = _PARAMETERS[parameter].value
     present = meter.get(attribute)
-    meter.change(attribute, Data(present.type, present.integer + 10))
+    meter.change(attribute, Data(present.type, present.integer + (10 if present.integer < 100 else -10)))
     meter.close()
 
 
