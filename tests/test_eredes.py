@@ -4,14 +4,15 @@ import sys
 from pathlib import Path
 
 import pytest
-from conftest import DECLARATIONS
-
-from steps.eredes.tables import codes
+from conftest import DECLARATIONS, PROJECT
 
 VARIANTS = [sys.executable, Path(__file__).with_name("variants_of_eredes.py")]
 
 
-def test_a_pattern_gives_its_codes_in_the_order_written():
+def test_a_pattern_gives_its_codes_in_the_order_written(monkeypatch):
+    monkeypatch.syspath_prepend(PROJECT)
+    from steps.eredes.tables import codes
+
     assert [str(each) for each in codes("1.0.{5,8}.8.{1-2,0}.255")] == [
         f"1.0.{c}.8.{e}.255" for c in (5, 8) for e in (1, 2, 0)
     ]

@@ -12,7 +12,7 @@ Feature: Separate rates for active and reactive energy
   Scenario: The first example of R082
     Given contract 1 will be put back as it is
     And the meter measures 36 kW and 24 kvar
-    Then with this day in force for 160 s after each time, only these rates count
+    Then with this day in force for 200 s after each time, only these rates count
       | time  | selector | active | reactive |
       | 00:00 | 0x0001   | 1      | 1        |
       | 02:00 | 0x0031   | 1      | 3        |
@@ -23,7 +23,7 @@ Feature: Separate rates for active and reactive energy
   Scenario: The second example of R082
     Given contract 1 will be put back as it is
     And the meter measures 36 kW and 24 kvar
-    Then with this day in force for 160 s after each time, only these rates count
+    Then with this day in force for 200 s after each time, only these rates count
       | time  | selector | active | reactive |
       | 00:00 | 0x0014   | 4      | 1        |
       | 08:00 | 0x0011   | 1      | 1        |
@@ -34,7 +34,7 @@ Feature: Separate rates for active and reactive energy
   Scenario Outline: The rates hold in quadrant <quadrant> too
     Given contract 1 will be put back as it is
     And the meter measures <kW> kW and <kvar> kvar
-    Then with this day in force for 160 s after each time, only these rates count
+    Then with this day in force for 200 s after each time, only these rates count
       | time  | selector | active | reactive |
       | 00:00 | 0x0042   | 2      | 4        |
 
@@ -48,7 +48,7 @@ Feature: Separate rates for active and reactive energy
   Scenario: With no active rate, energy counts in the totals alone
     Given contract 1 will be put back as it is
     And the meter measures 36 kW and 24 kvar
-    Then with this day in force for 160 s after each time, only these rates count
+    Then with this day in force for 200 s after each time, only these rates count
       | time  | selector | active | reactive |
       | 00:00 | 0x0002   | 2      | 2        |
       | 06:00 | 0x0000   | none   | none     |
@@ -57,7 +57,7 @@ Feature: Separate rates for active and reactive energy
   Scenario: Contract 2 has separate rates too
     Given contract 2 will be put back as it is
     And the meter measures 36 kW and 24 kvar
-    Then with this day in force for 160 s after each time, only these rates count
+    Then with this day in force for 200 s after each time, only these rates count
       | time  | selector | active | reactive |
       | 00:00 | 0x0053   | 3      | 5        |
 

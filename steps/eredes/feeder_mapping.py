@@ -66,7 +66,7 @@ def logs_have_room(meter: Meter, count: int) -> None:
             names(expected), meter.last_exchange
         )
         room = Depth.of(meter, log).room
-        expect(room, f"profile_entries of {log.obis}").to_meet(room >= count, f"at least {count}", meter.last_exchange)
+        expect(room, f"profile_entries of {log.obis}").to_lie_between(count, None, "entries", meter.last_exchange)
 
 
 @given(parsers.re(f"the threshold for a load change is (?P<amperes>{NUMBER}) A"))

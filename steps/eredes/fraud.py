@@ -66,7 +66,7 @@ def set_neutral_check(meter: Meter, limit: int, time: int, least: int) -> None:
 @then(parsers.parse("the time of the neutral check is at least {seconds:d} s"))
 def neutral_time_at_least(meter: Meter, seconds: int) -> None:
     held = amount(meter, _PARAMETERS["time"])
-    expect(f"{held:g} s", "the time").to_meet(held >= seconds, f"at least {seconds} s", meter.last_exchange)
+    expect(held, "the time").to_lie_between(seconds, None, "s", meter.last_exchange)
 
 
 @when(parsers.parse("the client changes the {parameter} of the neutral check"))

@@ -135,8 +135,8 @@ def entries_add_up(meter: Meter, chosen: Layout, periods: Periods, total: int, m
     expect(len(periods.entries), "the number of entries", rule="EREDES-C1.7").to_be(len(periods.ends), periods.exchange)
     for position, column in list(enumerate(chosen.columns))[len(_HEAD) :]:
         values = [row.values[position].integer for row in periods.entries]
-        expect(f"{' + '.join(map(str, values))} = {sum(values)}", f"the entries of {column.attribute.obis}").to_meet(
-            abs(sum(values) - total) <= margin, f"{total}, give or take {margin}", periods.exchange
+        expect(sum(values), f"the sum of the entries {values} of {column.attribute.obis}").to_lie_between(
+            total - margin, total + margin, "units", periods.exchange
         )
 
 
@@ -153,6 +153,6 @@ def twin_follows(meter: Meter, chosen: Layout) -> None:
 @then(parsers.parse("it has room for {count:d} entries, of which the oldest gives way first"))
 def has_room(meter: Meter, count: int) -> None:
     room = meter.get(_PROFILE.attribute("profile_entries")).integer
-    expect(room, "profile_entries").to_meet(room >= count, f"at least {count}", meter.last_exchange)
+    expect(room, "profile_entries").to_lie_between(count, None, "entries", meter.last_exchange)
     method = meter.get(_PROFILE.attribute("sort_method")).integer
     expect(method, "sort_method").to_be(int(SortMethod.FIRST_IN_FIRST_OUT), meter.last_exchange)

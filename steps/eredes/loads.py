@@ -77,8 +77,8 @@ def energy_is_counted(meter: Meter, measured_load: Load, clock: Clock, seconds: 
     due = abs(measured_load.active) * (clock.now() - measured_load.since) / 3600
     # The register shows whole kWh.
     margin = 1000 + 2 * _LOAD_TOLERANCE * due
-    expect(f"{counted:.0f} Wh", f"the rise of {register.obis}").to_meet(
-        abs(counted - due) <= margin, f"{due:.0f} Wh, give or take {margin:.0f}", meter.last_exchange
+    expect(counted, f"the rise of {register.obis}").to_lie_between(
+        round(due - margin), round(due + margin), "Wh", meter.last_exchange
     )
 
 
@@ -109,6 +109,6 @@ def carry_currents(
 )
 def shows_current(meter: Meter, name: str, amperes: str, margin: str) -> None:
     shown = amount(meter, MODEL[_SHOWN[name]])
-    expect(f"{shown:g} A", f"the {name}").to_meet(
-        abs(shown - int(amperes)) <= float(margin), f"{amperes} A, within {margin} A", meter.last_exchange
+    expect(shown, f"the {name}").to_lie_between(
+        int(amperes) - float(margin), int(amperes) + float(margin), "A", meter.last_exchange
     )

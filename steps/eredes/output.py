@@ -75,7 +75,7 @@ def log_has_columns(meter: Meter, declaration: Declaration, datatable: Table, co
     expected = names(listed_columns(datatable, declaration))
     expect(names(meter.layout(_LOG).columns), "the columns").to_be(expected, meter.last_exchange)
     room = meter.get(_LOG.attribute("profile_entries")).integer
-    expect(room, "profile_entries").to_meet(room >= count, f"at least {count}", meter.last_exchange)
+    expect(room, "profile_entries").to_lie_between(count, None, "entries", meter.last_exchange)
 
 
 @then(parsers.re("the breaker is still (?P<state>connected|disconnected), with no new event"))

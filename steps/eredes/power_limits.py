@@ -82,7 +82,7 @@ def holds_power(meter: Meter, powers: list[Written]) -> None:
 def holds_no_more(meter: Meter, powers: list[Written], highest: int) -> None:
     for each in powers:
         held = _power_held(meter, each.attribute)
-        expect(held, f"the power in {each.attribute}").to_meet(held <= highest, f"at most {highest}", each.exchange)
+        expect(held, f"the power in {each.attribute}").to_lie_between(None, highest, "VA", each.exchange)
 
 
 @then("it should have refused that power")
@@ -97,8 +97,8 @@ def refused_power(powers: list[Written]) -> None:
 def active_powers_are(meter: Meter, at_most: str | None, power: str) -> None:
     for rate in RATES:
         held = meter.get(MODEL[f"contracted-power-t{rate}"].value).integer
-        expect(held, f"the active contracted power of rate {rate}").to_meet(
-            held <= int(power) if at_most else held == int(power), f"{at_most or ''}{power}", meter.last_exchange
+        expect(held, f"the active contracted power of rate {rate}").to_lie_between(
+            None if at_most else int(power), int(power), "VA", meter.last_exchange
         )
 
 
