@@ -1,11 +1,11 @@
-@needs:client=management @needs:link=han @changes:supply @changes:settings
+@needs:client=management,secure-general @needs:link=han @changes:supply @changes:settings
 Feature: Rearming the supply breaker from the HAN port
   Reading register 0x00D2 closes a breaker that is ready for reconnection.
 
   Background:
     Given the access profile enables the rearm register
 
-  @needs:connection=direct
+  @needs:connection=direct @needs:segment!=btn
   Rule: The answer tells what the rearm did
 
     Background:
@@ -81,7 +81,8 @@ Feature: Rearming the supply breaker from the HAN port
       When the HAN client asks for a rearm
       Then since that time the breaker log does not have event 29
 
-    @id:han-rearm-access-denied @req:EREDES-R132 @catches:rearm-ignores-access-profile @catches:denied-rearm-still-closes
+    @id:han-rearm-access-denied @req:EREDES-R124 @req:EREDES-R132
+    @catches:rearm-ignores-access-profile @catches:denied-rearm-still-closes
     Scenario: The access profile can forbid the rearm
       Given the breaker is ready for reconnection
       And the access profile disables the rearm register
@@ -89,7 +90,16 @@ Feature: Rearming the supply breaker from the HAN port
       Then the answer is exception 0x81
       And the breaker is ready for reconnection
 
-  @needs:connection=direct @req:EREDES-R133
+    @id:han-rearm-denied-in-range @req:EREDES-R132 @catches:han-range-checks-first-register-only
+    Scenario: A range does not get round the access profile
+      Given the breaker is ready for reconnection
+      And the access profile enables 0x00D1
+      And the access profile disables the rearm register
+      When the HAN client reads 2 registers from 0x00D1
+      Then the HAN port refuses with an exception, by our reading 0x81
+      And the breaker is ready for reconnection
+
+  @needs:connection=direct @needs:segment!=btn @req:EREDES-R133
   Rule: A successful rearm locks out the next one for 15 seconds
 
     Background:
@@ -142,7 +152,15 @@ Feature: Rearming the supply breaker from the HAN port
   @needs:connection=transformer
   Rule: A meter on current transformers has no rearm
 
-    @id:han-rearm-absent-on-transformer @req:EREDES-R130 @catches:rearm-on-transformer-meter
+    @id:han-rearm-absent-on-transformer @req:EREDES-R124 @req:EREDES-R130 @catches:rearm-on-transformer-meter
     Scenario: The rearm register does not exist
+      When the HAN client asks for a rearm
+      Then the answer is exception 0x02
+
+  @needs:segment=btn @needs:han-edition=2020
+  Rule: A BTN meter of 2020 ends at 0x00D1
+
+    @id:han-rearm-absent-on-btn @req:HAN-5.2-f @catches:rearm-on-btn-meter
+    Scenario: The rearm register does not exist on a BTN meter
       When the HAN client asks for a rearm
       Then the answer is exception 0x02

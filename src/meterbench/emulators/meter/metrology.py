@@ -18,7 +18,6 @@ from meterbench.emulators.meter.flow_record import (
 )
 from meterbench.emulators.meter.objects import Component
 from meterbench.emulators.meter.power_flow import SLOT_SECONDS, Flow, Surroundings, flow_in, scatter
-from meterbench.emulators.meter.registers import EnergyRegister as EnergyRegister
 
 if TYPE_CHECKING:
     from meterbench.emulators.meter.meter import EmulatedMeter

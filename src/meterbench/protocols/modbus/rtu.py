@@ -12,6 +12,8 @@ MAX_FRAME = 256
 MAX_QUANTITY = 0x7D
 EXCEPTION_FLAG = 0x80
 _ENVELOPE = 4
+# What a reply can hold after its byte count.
+MAX_CONTENT = MAX_FRAME - _ENVELOPE - 1
 
 
 class Function(Coded):
@@ -88,6 +90,17 @@ def read_registers(slave: int, address: int, quantity: int = 1) -> Frame:
     return Frame(slave, Function.READ_INPUT_REGISTERS, address.to_bytes(2) + quantity.to_bytes(2))
 
 
+def write_register(slave: int, address: int, value: int) -> Frame:
+    return Frame(slave, Function.WRITE_SINGLE_REGISTER, address.to_bytes(2) + value.to_bytes(2))
+
+
+def read_entries(slave: int, index: int, quantity: int, start: int | None = None) -> Frame:
+    """The load profile's columns up to `index`, or all for 0. Without `start`, the newest entries."""
+    if start is None:
+        return Frame(slave, Function.READ_LAST_PROFILE_ENTRIES, bytes([index, quantity]))
+    return Frame(slave, Function.READ_PROFILE_ENTRIES, bytes([index]) + start.to_bytes(4) + bytes([quantity]))
+
+
 def padded(content: bytes) -> bytes:
     return content + bytes(len(content) % 2)
 
@@ -107,4 +120,5 @@ def request_size(start: bytes) -> int | None:
         return None
     if start[1] in _REQUEST_DATA_SIZES:
         return _ENVELOPE + _REQUEST_DATA_SIZES[start[1]]
-    return len(start) if modbus_check(start[:-2]) == start[-2:] else None
+    sizes = range(_ENVELOPE, min(len(start), MAX_FRAME) + 1)
+    return next((size for size in sizes if modbus_check(start[: size - 2]) == start[size - 2 : size]), None)

@@ -1,11 +1,11 @@
-"""Faults of the HAN port and of the breaker behind it."""
+"""Faults of the rearm, and of the breaker behind it."""
 
 from meterbench.emulators.faults.registry import fault
 from meterbench.emulators.meter.disconnector import Disconnector
 from meterbench.emulators.meter.han_port import HanPort, Rearm
 from meterbench.protocols.dlms.objects import ControlState
 from meterbench.protocols.modbus.rtu import ExceptionCode, RearmResult
-from meterbench.specs.han import REARM, REGISTERS, HanRegister
+from meterbench.specs.han import REARM
 
 _MODES_WITH_MANUAL_DISCONNECTION = (1, 2, 5)
 
@@ -139,18 +139,9 @@ class DeniedStillCloses(HanPort):
         return refusal
 
 
-@fault("han-pads-on-the-left")
-class PadsLeft(HanPort):
-    """Puts the padding byte before the registers, as a 16-bit Modbus library does."""
+@fault("rearm-on-btn-meter")
+class OnBtnMeter(Rearm):
+    """Has the rearm register of BTE meters on a BTN meter too."""
 
-    def pad(self, content: bytes) -> bytes:
-        return bytes(len(content) % 2) + content
-
-
-@fault("han-year-low-byte-first")
-class YearSwapped(HanPort):
-    """Sends the clock's year with its low byte first."""
-
-    def content(self, register: HanRegister) -> bytes:
-        content = super().content(register)
-        return content[1::-1] + content[2:] if register == REGISTERS["clock"] else content
+    def exists(self) -> bool:
+        return self.meter.options.get("connection") != "transformer"

@@ -1,35 +1,20 @@
-"""The HAN port: its registers, its access profile and the rearm."""
+"""Rearming the breaker from the HAN port."""
 
 import re
 
 from pytest_bdd import given, parsers, then, when
 
 from meterbench.clients.breaker import Breaker
-from meterbench.clients.errors import Refused
 from meterbench.clients.han import HanClient, HanReply
-from meterbench.clients.meter import Meter
 from meterbench.clock import Clock
-from meterbench.protocols.dlms.data import Data, DataType
-from meterbench.protocols.dlms.date_time import DateTime
+from meterbench.lab.declaration import Declaration
 from meterbench.protocols.dlms.objects import ControlState
 from meterbench.protocols.modbus.rtu import ExceptionCode, RearmResult
 from meterbench.results.checks import Inconclusive, expect, observe
-from meterbench.specs.han import REARM, REARM_LOCK_SECONDS, REGISTERS
-from meterbench.specs.object_model import object_model
+from meterbench.specs.han import REARM_LOCK_SECONDS
 
-_ACCESS_PROFILE = object_model("eredes")["han-access-profile"].value
 # A meter that counts whole seconds may hold its lock up to one longer.
 _MARGIN_SECONDS = 1
-
-
-@given(parsers.re(r"the access profile (?P<verb>enables|disables) the rearm register"))
-def set_rearm_access(meter: Meter, verb: str) -> None:
-    """The order of the bits within a byte is our reading, so the register's bit is set in both orders."""
-    bits = list(meter.get(_ACCESS_PROFILE).of(DataType.BIT_STRING).value)
-    if len(bits) <= REARM.address | 7:
-        raise Inconclusive(f"the access profile has only {len(bits)} bits")
-    bits[REARM.address] = bits[REARM.address ^ 7] = "1" if verb == "enables" else "0"
-    meter.change(_ACCESS_PROFILE, Data(DataType.BIT_STRING, "".join(bits)))
 
 
 @given(parsers.parse("no rearm has succeeded in the last {seconds:d} s"))
@@ -53,14 +38,6 @@ def rearm_refused(han: HanClient, clock: Clock, seconds: int) -> None:
 def rearm_answered(han: HanClient, result: str) -> HanReply:
     reply = han.rearm()
     answer_is(reply, result)
-    return reply
-
-
-@when(parsers.parse("the HAN client reads the {name} register"), target_fixture="reply")
-def read_register(han: HanClient, name: str) -> HanReply:
-    reply = han.read(REGISTERS[name].address)
-    if reply.content is ExceptionCode.ACCESS_DENIED:
-        raise Refused(f"the access profile does not enable the {name} register", reply.exchange)
     return reply
 
 
@@ -113,27 +90,8 @@ def answer_is(reply: HanReply, results: str) -> None:
 
 
 @then(parsers.parse("the answer is exception 0x{code:x}"))
-def answer_is_exception(reply: HanReply, code: int) -> None:
-    _observe_connection(reply)
-    expect(reply.rearm_result, "the answer").to_be(ExceptionCode(code), reply.exchange)
-
-
-@then(parsers.parse("the answer is a real date and time between the years {first:d} and {last:d}"))
-def answer_is_date_time(reply: HanReply, first: int, last: int) -> None:
-    content, size = reply.content, REGISTERS["clock"].size
-    expect(content, "the answer").to_meet(
-        isinstance(content, bytes) and len(content) == size, f"{size} bytes", reply.exchange
-    )
-    assert isinstance(content, bytes)
-    time = DateTime.from_bytes(content)
-    sound = not time.flaws() and first <= time.year <= last
-    expected = f"a real date and time from {first} to {last}"
-    expect("; ".join([str(time), *time.flaws()]), "the clock", rule="HAN-5.1.3.1").to_meet(
-        sound, expected, reply.exchange
-    )
-
-
-@then("the answer is the port's own address, and then a zero byte")
-def answer_is_padded_address(reply: HanReply) -> None:
-    assert reply.exchange.sent is not None
-    expect(reply.content, "the answer").to_be(reply.exchange.sent.content[:1] + b"\x00", reply.exchange)
+def answer_is_exception(reply: HanReply, declaration: Declaration, code: int) -> None:
+    if reply.is_rearm and declaration.meets("segment!=btn"):
+        _observe_connection(reply)
+    got = reply.rearm_result if reply.is_rearm else reply.content
+    expect(got, "the answer").to_be(ExceptionCode(code), reply.exchange)

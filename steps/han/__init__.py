@@ -1,0 +1,1 @@
+"""The E-REDES HAN port."""
