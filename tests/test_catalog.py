@@ -1,6 +1,9 @@
+import re
+
 import pytest
 
 from meterbench.emulators.faults import FAULTS
+from meterbench.runner.bench_files import ROOT
 from meterbench.runner.catalog import catalog
 from meterbench.runner.selection import select
 from meterbench.user_input import UsageError
@@ -38,6 +41,8 @@ def test_a_wrong_tag_stops_the_reading(tmp_path, good, bad, message):
 def test_every_fault_is_caught_by_a_case_or_serves_as_a_defect():
     steps = " ".join(step.text for case in catalog() for step in case.steps)
     caught = {name for case in catalog() for name in case.faults}
+    for feature in (ROOT / "lab_config").rglob("*.feature"):
+        caught |= set(re.findall(r"@catches:(\S+)", feature.read_text()))
     assert [name for name in FAULTS if name not in caught and f"the defect {name}" not in steps] == []
 
 

@@ -1,6 +1,7 @@
 """What a scenario's @needs tags ask of the declaration and of the lab."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Self
 
 from meterbench.lab.equipment import EQUIPMENT
@@ -37,6 +38,7 @@ class Need:
     negated: bool = False
 
     @classmethod
+    @cache
     def parse(cls, text: str) -> Self:
         asked, facilities = condition(text), _facilities()
         name = asked.name

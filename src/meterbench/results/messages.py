@@ -15,12 +15,13 @@ from meterbench.results.verdicts import Verdict
 from meterbench.transports.trace import Entry, Exchange
 
 # How many messages, and how many bytes or lines of each: of a case that passed, and of any other.
-_BRIEF, _FULL = (16, 128, 12), (80, 1024, 80)
-_LINE_LENGTH, _MEANING_LENGTH = 400, 600
+_BRIEF, _FULL = (20, 128, 12), (80, 1024, 80)
+_LINE_LENGTH, _MEANING_LENGTH = 400, 400
 _WRAPPER_HEADER, _HDLC_TRAILER = 8, 3
 # The tag, the choice and the invoke id of a response, before its result.
 _RESPONSE_HEADER = 3
 _RESPONSES = (b"\xc4", b"\xc5", b"\xc7")
+_CHANGES = ("set", "action", "data-notification")
 _MODBUS_HEADER, _MODBUS_CRC = 2, 2
 _Span = tuple[int, int]
 
@@ -32,9 +33,10 @@ def traced_messages(
     count, size, lines = _BRIEF if case.verdict is Verdict.PASS else _FULL
     quoted = {id(each) for each in (evidence.sent, evidence.received) if each}
 
-    def importance(position: int) -> tuple[bool, bool, bool, int]:
-        entry = entries[position]
-        return id(entry) in quoted, case.steps[steps[position]].kind != "given", entry.is_xml, position
+    def importance(position: int) -> tuple[bool, bool, bool, bool, int]:
+        entry, kind = entries[position], case.steps[steps[position]].kind
+        telling = entry.is_xml or entry.note.lower().startswith(_CHANGES)
+        return id(entry) in quoted, kind != "given", telling, kind == "when", position
 
     messages, previous = [], -1
     for position in sorted(sorted(range(len(entries)), key=importance)[-count:]):
@@ -106,9 +108,10 @@ def _read(content: bytes) -> tuple[str, tuple[int, ...]]:
     if message is None or isinstance(message, Ciphered):
         return "", flaws
     described = describe(message)
-    described["data"] = described.pop("typed", described["data"])
+    if typed := described.pop("typed", None):
+        described = {next(iter(typed)): described.pop("data"), **described}
     fields = (f"{name}: {json.dumps(value, default=str)}" for name, value in described.items() if value is not None)
-    text = "\n".join([message.service, *fields]).replace('"', "")
+    text = "\n".join(fields).replace('"', "")
     return harmless(text[:_MEANING_LENGTH] + "…" * (len(text) > _MEANING_LENGTH)), flaws
 
 

@@ -54,4 +54,5 @@ def _report_rows(report: str) -> list[_Row]:
         *time, rest = parts[start : start + 7]
         numbers = {name: float(text) for name, text in reversed(_NUMBER.findall(rest))}
         rows.append(("{}-{}-{} {}:{} {}".format(*time), dict(reversed(numbers.items()))))
-    return rows[-_ROWS:]
+    # Rows that share a time are tariffs or contracts, and no curve.
+    return rows[-_ROWS:] if len({time for time, _ in rows}) == len(rows) else []

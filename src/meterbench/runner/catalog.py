@@ -7,21 +7,18 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from pytest_bdd.exceptions import GherkinParseError
-from pytest_bdd.parser import FeatureParser, ScenarioTemplate
-
 from meterbench.emulators.faults import FAULTS
 from meterbench.lab.needs import Need
 from meterbench.lab.own_profiles import FOLDERS
 from meterbench.results.record import StepRecord
 from meterbench.runner.bench_files import FEATURES
+from meterbench.runner.feature_files import Scenario, read_scenarios
 from meterbench.specs.requirements import register
 from meterbench.specs.vocabulary import PROFILES, Change
-from meterbench.user_input import MEBIBYTE, UsageError, marked_encoding, read_bytes, unknown
+from meterbench.user_input import UsageError, unknown
 
 _TAGS = ("id", "req", "needs", "changes", "catches")
 _GENERATED = "generated"
-_SCENARIO_LINE = re.compile(r"^\s*(Scenario|Scenario Outline|Example):", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -76,20 +73,10 @@ def _read_feature(file: Path, path: str) -> Iterator[Case]:
     try:
         if profile not in PROFILES:
             raise unknown("profile folder", profile, PROFILES)
-        content = read_bytes(file, MEBIBYTE)
-        if marked_encoding(content) or content.decode(errors="replace").encode() != content:
-            raise UsageError("save a feature file as UTF-8 with no byte-order mark")
-        scenarios = FeatureParser(str(file.parent), file.name).parse().scenarios.values()
-        # pytest-bdd keeps scenarios by name, and would drop one of two that share it.
-        if len(scenarios) != len(_SCENARIO_LINE.findall(content.decode())):
-            raise UsageError("two scenarios have the same name")
-        for scenario in scenarios:
-            line = scenario.line_number
-            shared = scenario.feature.tags | scenario.tags | (scenario.rule.tags if scenario.rule else set())
-            rows = [(row, examples.tags) for examples in scenario.examples for row in examples.as_contexts()]
-            for row, row_tags in rows or [({}, set())]:
-                yield _case(scenario, path, row, shared | row_tags)
-    except (UsageError, GherkinParseError) as error:
+        for scenario in read_scenarios(file):
+            line = scenario["line"]
+            yield _case(scenario, file, path)
+    except UsageError as error:
         raise UsageError(f"{file if profile in FOLDERS else f'features/{path}'}, line {line}: {error}") from error
 
 
@@ -101,36 +88,26 @@ def _values(tags: Iterable[str], name: str, known: Iterable[str] | None = None, 
     return values
 
 
-def _case(scenario: ScenarioTemplate, path: str, row: dict[str, str], tags: set[str]) -> Case:
+def _case(scenario: Scenario, file: Path, path: str) -> Case:
+    tags = set(scenario["tags"])
     for tag in tags - {_GENERATED}:
         if tag.partition(":")[0] not in _TAGS or ":" not in tag:
             raise unknown("tag", tag, [_GENERATED, *(f"{name}:" for name in _TAGS)])
     ids = _values(tags, "id")
-    if len(ids) != 1 or f"id:{ids[0]}" not in scenario.tags or not re.fullmatch(r"[a-z0-9.-]+", ids[0]):
+    if len(ids) != 1 or f"id:{ids[0]}" not in scenario["own_tags"] or not re.fullmatch(r"[a-z0-9.-]+", ids[0]):
         raise UsageError("a scenario needs one @id: of its own, in small letters, digits and dashes")
-    rendered = scenario.render(row)
     case = Case(
-        id=case_id(ids[0], row),
+        id=case_id(ids[0], scenario["row"]),
         scenario_id=ids[0],
-        title=rendered.name,
-        feature=scenario.feature.name,
+        title=scenario["title"],
+        feature=scenario["feature"],
         path=path,
-        file=Path(scenario.feature.filename),
+        file=file,
         requirements=tuple(_values(tags, "req", register(), "requirement")),
         needs=tuple(Need.parse(value) for value in _values(tags, "needs")),
         changes=tuple(Change(value) for value in _values(tags, "changes", list(Change), "kind of change")),
         faults=tuple(_values(tags, "catches", FAULTS, "fault")),
-        steps=tuple(
-            StepRecord.model_validate(
-                {
-                    "keyword": step.keyword,
-                    "kind": step.type,
-                    "text": step.name,
-                    "table": step.datatable.raw() if step.datatable else [],
-                }
-            )
-            for step in rendered.steps
-        ),
+        steps=tuple(map(StepRecord.model_validate, scenario["steps"])),
         generated=_GENERATED in tags,
     )
     if not case.requirements or not case.faults or all(step.kind != "then" for step in case.steps):

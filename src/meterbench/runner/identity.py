@@ -51,7 +51,8 @@ def identity_of_meter(name: str, device: Device, timeouts: Timeouts) -> dict[str
 
 def identity_in(entries: Iterable[Entry]) -> dict[str, str]:
     """A concentrator's, if a case had it send its S12."""
-    report = next((each.payload for each in entries if each.is_xml and "<S12 " in each.payload), "")
+    texts = (each.payload or each.content.decode(errors="replace") for each in entries if "S12" in each.note)
+    report = next((text for text in texts if "<S12 " in text), "")
     found = {label: re.search(rf'(?<!\w){field}="([^"]*)"', report) for label, field in _CONCENTRATOR.items()}
     return {label: _shown(each[1]) for label, each in found.items() if each}
 
