@@ -68,6 +68,9 @@ class HdlcLink(Link):
     def cut(self, buffer: bytearray) -> bytes | None:
         return hdlc.cut(buffer, self._linked)
 
+    def _another(self, stream: ByteStream, settings: LinkSettings) -> Link:
+        return HdlcLink(stream, settings, replace(self.options, echo=False))
+
     def open_line(self) -> None:
         """Bring the line to where it carries frames."""
 

@@ -4,7 +4,7 @@ import contextlib
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from meterbench.interruption import checkpoint
 from meterbench.transports.errors import LinkClosed, Noise, Silence
@@ -28,6 +28,20 @@ class LinkSettings:
     transit: Transit | None = None
 
 
+class _Borrowed:
+    def __init__(self, stream: ByteStream) -> None:
+        self._stream = stream
+
+    def write(self, content: bytes) -> None:
+        self._stream.write(content)
+
+    def read(self, timeout: float) -> bytes:
+        return self._stream.read(timeout)
+
+    def close(self) -> None:
+        """Its owner closes it."""
+
+
 class Link(ABC):
     """A subclass supplies the framing: `frame` and `cut`."""
 
@@ -45,6 +59,13 @@ class Link(ABC):
     @abstractmethod
     def cut(self, buffer: bytearray) -> bytes | None:
         """Take one frame off the buffer and return its message; None until it is whole. ValueError for noise."""
+
+    def beside(self, client_address: int) -> "Link":
+        """A link of another client on the same open line. Closing it leaves the line open."""
+        return self._another(_Borrowed(self._stream), replace(self.settings, client_address=client_address))
+
+    def _another(self, stream: ByteStream, settings: LinkSettings) -> "Link":
+        return type(self)(stream, settings)
 
     def send(self, message: bytes, note: str, secret: bytes | None = None) -> Entry:
         checkpoint()
