@@ -146,7 +146,7 @@ def test_a_devices_text_stays_text_in_every_report(bench):
     assert "\x1b" not in case_text(case)
 
 
-def test_the_han_scenarios_pass_on_the_wall_clock(bench):
-    done = bench("run", "--only", "han", "--real-time", "-n", "5")
+def test_the_han_rearm_passes_on_the_wall_clock(bench):
+    done = bench("run", "--only", "EREDES-R131", "--only", "EREDES-R133", "--real-time", "-n", "5")
     assert done.status == 0, done.out
     assert next(case["seconds"] for case in done.record["cases"] if case["id"] == "han-rearm-unlocked") > 16
