@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 from meterbench.clock import WallClock
 from meterbench.emulators.faults import FAULTS
 from meterbench.lab.lab_file import Device
+from meterbench.lab.meter_choice import arranged
 from meterbench.runner.concentrator_rig import start_concentrator
 from meterbench.runner.own_code import open_lab
 from meterbench.runner.rig import Rig, Station, takes_fault
@@ -41,7 +42,7 @@ def serve(
     with ExitStack() as stack:
         rig = Rig(stack, Trace(WallClock(), keep=False), lab.timeouts)
         if device.declaration.is_concentrator:
-            meters = [rig.meter(meter.id or "", meter, below=True) for meter in device.meters]
+            meters = [rig.meter(meter.id or "", meter, below=True) for meter in arranged(device, (), 1).meters]
             lines = [
                 f"link   {start_concentrator(rig, device, meters, head_ends, faults, port).link}",
                 f"id     {device.id}",

@@ -6,6 +6,7 @@ from typing import Self
 
 from meterbench.lab.equipment import EQUIPMENT
 from meterbench.lab.lab_file import Device
+from meterbench.lab.meter_choice import KINDS, is_on_power_line
 from meterbench.specs.conditions import condition
 from meterbench.specs.vocabulary import CLIENT_ROLES, DEFECT, OPTIONS, STIMULI
 from meterbench.transports.schemes import TRAITS, traits_of
@@ -27,6 +28,8 @@ def _facilities() -> dict[str, tuple[str, ...]]:
         "meters": _COUNTS,
         "ftp-servers": _COUNTS,
         "tap": (),
+        "prime-meter": (),
+        **dict.fromkeys(KINDS, _COUNTS),
         **dict.fromkeys(EQUIPMENT, ()),
     }
 
@@ -78,6 +81,12 @@ class Need:
         if self.name == "meters":
             enough = len(device.meters) >= int(self.value)
             return None if enough else f"the lab has {len(device.meters)} meters under it, not {self.value}"
+        if self.name in KINDS:
+            found = sum(map(KINDS[self.name], device.meters))
+            return None if found >= int(self.value) else f"the lab has {found} {self.name.replace('-', ' ')} under it"
+        if self.name == "prime-meter":
+            by_ip = [meter.id for meter in device.meters[:meters_used] if not is_on_power_line(device, meter)]
+            return f"{by_ip[0]} is not on the concentrator's power line" if by_ip else None
         if self.name == "own-stimulus":
             present = device.emulated or self.value in device.stimuli
             return None if present else f"the lab has no stimulus {self.value} for the concentrator itself"

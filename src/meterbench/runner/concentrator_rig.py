@@ -6,6 +6,7 @@ from functools import partial
 
 from meterbench.clients.meter import MeterAccess
 from meterbench.emulators.concentrator.concentrator import SERVICE_PATH, EmulatedConcentrator
+from meterbench.emulators.concentrator.events.from_meters import MeterEvents
 from meterbench.emulators.concentrator.web_service import WebService
 from meterbench.emulators.faults import FAULTS
 from meterbench.lab.equipment.tls import Certificates
@@ -61,6 +62,8 @@ def start_concentrator(
         FAULTS[fault].inject(emulator.parts())
     for station in on_line:
         station.watchers.append(partial(_keep_alive, emulator, station))
+        for notifier in station.notifiers:
+            notifier.port = rig.reactor.listen(partial(emulator.part(MeterEvents).listen_to, station.name))
         if station.world:
             _keep_alive(emulator, station)
 

@@ -11,6 +11,7 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from meterbench.emulators.faults import FAULTS
 from meterbench.lab.lab_file import Device, Lab, lab_of_one_meter
+from meterbench.lab.meter_choice import arranged
 from meterbench.lab.own_profiles import FOLDERS
 from meterbench.lab.toml_files import read_model
 from meterbench.lab.waivers import Waiver, Waivers
@@ -136,7 +137,7 @@ def make_plan(options: RunOptions) -> Plan:
         raise UsageError(f"no emulated device in this lab can have the fault {min(unused)}")
     profiles = {name: device.declaration.all_profiles for name, device in lab.devices.items()}
     trials = [
-        Trial(case, name, device, faults_of[name])
+        Trial(case, name, _for_case(device, case), faults_of[name])
         for name, device in lab.devices.items()
         for case in cases
         if case.profile in profiles[name]
@@ -155,6 +156,11 @@ def _waivers(path: Path, lab: Lab) -> tuple[Waiver, ...]:
         if waiver.device and waiver.device not in lab.devices:
             raise UsageError(f"{path}: {unknown('device', waiver.device, lab.devices)}")
     return tuple(waivers)
+
+
+def _for_case(device: Device, case: Case) -> Device:
+    wanted = ((need.name, need.value) for need in case.needs)
+    return arranged(device, wanted, case.meters_used) if device.meters else device
 
 
 def _lab(options: RunOptions) -> Lab:

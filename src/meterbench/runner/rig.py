@@ -10,6 +10,7 @@ from meterbench.clients.tap import Tap
 from meterbench.clock import Clock, VirtualClock, WallClock
 from meterbench.emulators.concentrator.concentrator import EmulatedConcentrator
 from meterbench.emulators.faults import FAULTS, Fault
+from meterbench.emulators.meter.eredes.notifications import EventNotifier
 from meterbench.emulators.meter.meter import EmulatedMeter
 from meterbench.emulators.meter.ports import DlmsPort, serve_dlms, serve_han
 from meterbench.emulators.meter.push import Courier, PushSetup
@@ -61,6 +62,8 @@ class Station:
     # The state of each stimulus that an emulator has had, and who is told of a change.
     world: dict[str, str] = field(default_factory=dict)
     watchers: list[Callable[[], object]] = field(default_factory=list)
+    # The parts of an emulator that call its concentrator.
+    notifiers: list[EventNotifier] = field(default_factory=list)
 
 
 class Rig:
@@ -110,6 +113,7 @@ class Rig:
         if isinstance(self.clock, VirtualClock):
             station.transit, station.push_transit = dlms_port.transit, Transit()
         self._connect_pushes(meter, station)
+        station.notifiers = meter.every(EventNotifier)
         for component in meter.components:
             station.places |= component.serve(self.reactor)
         return station
