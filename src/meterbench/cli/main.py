@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs when it runs, so that --help stays quick."""
 
+import gc
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -205,6 +206,8 @@ def verify(
 
 
 def main() -> None:
+    # Starting makes many objects that last, and the usual threshold has them walked for a third of that time.
+    gc.set_threshold(50_000)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
