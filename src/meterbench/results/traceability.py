@@ -74,7 +74,8 @@ def _of_checklist(device: DeviceRecord) -> list[tuple[str, Finding]]:
 def _result(requirement: RequirementRecord, findings: list[Finding]) -> str:
     verdicts = {each.verdict for each in findings}
     if not verdicts:
-        return "not-selected" if requirement.status == "covered" else requirement.status
+        # A manual requirement that is on no checklist is for another kind of device.
+        return {"covered": "not-selected", "manual": "not-applicable"}.get(requirement.status, requirement.status)
     if verdicts == {Verdict.NOT_APPLICABLE}:
         return Verdict.NOT_APPLICABLE.value
     if "unanswered" in verdicts and Verdict.FAIL not in verdicts:
