@@ -23,6 +23,7 @@ from steps.idis.profile_settings import expect_taken, refusal_of, stated_room
 
 _SCHEDULER, _SCRIPTS, _LOG = (OBJECTS[name] for name in ("billing-scheduler", "billing-scripts", "standard-log"))
 _MONTHLY = Recurrence(DatePattern(day=1), TimePattern())
+_FREE_OF_THE_MONTH = 25 * 86400
 
 
 @dataclass
@@ -68,14 +69,14 @@ def execute_at(billing_run: BillingRun, time: str) -> None:
 
 
 @when(parsers.parse("the client ends {count:d} billing periods more than the profile states room for"))
-def overfill_billing(billing_run: BillingRun, clock: Clock, count: int) -> None:
+def overfill_billing(billing_run: BillingRun, count: int) -> None:
     playback = billing_run.playback
     playback.watches_registers = False
-    for _ in range(stated_room(playback) + count):
-        # Some meters end a period only once in a while.
-        playback.timeline.set(playback.timeline.now() + 600)
+    triggers = stated_room(playback) + count
+    for _ in range(triggers):
+        # As far apart as the month allows, since a meter may lock out one that follows another closely.
+        playback.timeline.set(playback.timeline.now() + _FREE_OF_THE_MONTH // triggers)
         expect_taken(billing_run.execute(), "the execution of the script")
-        clock.sleep(1)
 
 
 @then(parsers.parse("the billing profile holds the entries of those triggers in order, but for the first {lost:d}"))

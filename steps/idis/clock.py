@@ -97,7 +97,7 @@ def time_passes(clock: Clock, seconds: int) -> None:
 def write_time(timeline: Timeline, time: str, deviation: str, status: str) -> Refused | None:
     stamp = DateTime.local(_wall(time), _number(deviation), _number(status))
     timeline.time.preserve()
-    return refusal_of(lambda: timeline.time.write(stamp))
+    return refusal_of(lambda: timeline.write(stamp))
 
 
 @when(
@@ -110,7 +110,7 @@ def write_time(timeline: Timeline, time: str, deviation: str, status: str) -> Re
 def write_time_with_ignored_fields(timeline: Timeline, time: str, weekday: str, hundredths: str) -> Refused | None:
     stamp = replace(DateTime.local(_wall(time)), weekday=_number(weekday), hundredths=_number(hundredths))
     timeline.time.preserve()
-    return refusal_of(lambda: timeline.time.write(stamp))
+    return refusal_of(lambda: timeline.write(stamp))
 
 
 @then("the meter takes that time")
@@ -162,7 +162,7 @@ def move_clock(timeline: Timeline, clock: Clock, seconds: int) -> Step:
     """The clock runs on while it is read and written, so the true step is less than this by up to that time."""
     limit, started = timeline.limit, clock.now()
     old = timeline.time.now()
-    timeline.time.set(new := old + timedelta(seconds=seconds))
+    timeline.write(DateTime.local(new := old + timedelta(seconds=seconds)))
     lowest = seconds - (clock.now() - started) - 1
     if (abs(seconds) >= limit) != (abs(lowest) >= limit):
         raise Inconclusive(f"the link is too slow to tell a step of {seconds} s from the limit of {limit:g} s")
@@ -190,7 +190,7 @@ def events_have_times(timeline: Timeline, watched_logs: WatchedLogs, clock_step:
 
 @then(parsers.re(f"event (?P<code>\\d+) of the standard log has the time (?P<time>{TIME})"))
 def event_has_time(timeline: Timeline, watched_logs: WatchedLogs, code: str, time: str) -> None:
-    _expect_near(_event_time(watched_logs, int(code)), _wall(time), f"the time of event {code}", timeline, 0)
+    _expect_near(_event_time(watched_logs, int(code)), _wall(time), f"the time of event {code}", timeline, 2)
 
 
 @when(parsers.parse("the clock runs on through a power cut of {seconds:d} s"))

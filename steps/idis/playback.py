@@ -36,7 +36,7 @@ TIME = r"\d{4}-\d\d-\d\d \d\d:\d\d(?::\d\d)?(?: summer| winter)?"
 _SEASONS = {"summer": True, "winter": False}
 _REGISTER, _TIME_INTEGRAL = 3, 8
 # Longer than any wait of a scenario: a clock that needs more is somewhere else.
-_LONGEST_WAIT = 1800
+_LONGEST_WAIT, _LONGEST_EXAMPLE = 1800, 86400
 
 
 def moment_of(text: str, timeline: Timeline) -> float:
@@ -129,7 +129,7 @@ class Playback:
     def run_until(self, target: float) -> None:
         hurry = self.profile is not PROFILES["the billing profile"]
         position = self.timeline.now()
-        if hurry and target - position > 2 * 86400:
+        if hurry and target - position > _LONGEST_EXAMPLE:
             self.timeline.require_at(target)
         while (capture := self.next_capture(position)) is not None and capture <= target:
             with self.occasion("that time", capture):

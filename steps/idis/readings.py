@@ -21,12 +21,13 @@ from steps.idis.playback import OBJECTS
 from steps.idis.profile_examples import given_value
 from steps.idis.profile_settings import expect_taken, refusal_of
 
-# The class, group D of the OBIS code, and the values of group E.
+_ANY, _POWERS = range(1, 256), range(1, 21)
+# The class, and groups C, D and E of the OBIS code. An average current is of class 5 too, and is no demand.
 _KINDS = {
-    "rated": (3, 8, range(1, 64)),
-    "total": (3, 8, range(1)),
-    "maximum demand": (4, 6, range(64)),
-    "demand": (5, 4, range(64)),
+    "rated": (3, _ANY, 8, range(1, 64)),
+    "total": (3, _ANY, 8, range(1)),
+    "maximum demand": (4, _POWERS, 6, range(64)),
+    "demand": (5, _POWERS, 4, range(64)),
 }
 _BY_OBIS = {spec.obis: spec for spec in OBJECTS.values()}
 _SCHEDULE_LEAD = 20
@@ -38,10 +39,13 @@ def _expect_number(meter: Meter, class_id: int, obis: Obis) -> None:
 
 @then(parsers.re(r"the meter lists at least (?P<count>\d+) (?P<kind>[a-z ]+) registers, and each gives a number"))
 def lists_registers(meter: Meter, count: str, kind: str) -> None:
-    class_id, group_d, groups_e = _KINDS[kind]
+    class_id, quantities, group_d, rates = _KINDS[kind]
 
     def is_of_kind(each: ListedObject) -> bool:
-        return (each.class_id, each.obis[0], each.obis[3]) == (class_id, 1, group_d) and each.obis[4] in groups_e
+        medium, _, quantity, processing, rate, _ = each.obis
+        return (
+            (each.class_id, medium, processing) == (class_id, 1, group_d) and quantity in quantities and rate in rates
+        )
 
     found = {each.obis for each in read_object_list(meter.get(OBJECTS["association"].value)) if is_of_kind(each)}
     expect(len(found), f"the {kind} registers").to_meet(

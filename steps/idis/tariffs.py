@@ -115,10 +115,10 @@ def change_is_taken(calendar_refusal: Refused | None) -> None:
     expect_taken(calendar_refusal, "the change of the calendar")
 
 
-def _content(calendar: Calendar) -> dict[str, object]:
+def _content(calendar: Calendar) -> dict[str, list[str]]:
     """Without what a meter may put its own way: the order of the tables, padding, and fields that say nothing."""
     return {
-        "name": calendar.name.rstrip(b"\0 ").decode("latin-1"),
+        "name": [calendar.name.rstrip(b"\0 ").decode("latin-1")],
         "seasons": sorted(
             f"{s.name.hex()} from {s.start.month}-{s.start.day}: {s.week.hex()}" for s in calendar.seasons
         ),
@@ -135,12 +135,15 @@ def _content(calendar: Calendar) -> dict[str, object]:
 def side_reads_as_plan(meter: Meter, tariff_plan: Plan, _tariff_calendar: CalendarClient, side: str) -> None:
     got = _content(_tariff_calendar.read("active" if side == "active" else "passive"))
     for part, wanted in _content(tariff_plan.calendar).items():
-        expect(got[part], f"the {part} of the {side} calendar").to_be(wanted, meter.last_exchange)
+        # A meter with tables of a fixed size may show its unused rows too.
+        expect(got[part], f"the {part} of the {side} calendar").to_meet(
+            set(wanted) <= set(got[part]), ", ".join(wanted), meter.last_exchange
+        )
 
 
 @then(parsers.parse('the active calendar still has the name "{name}"'))
 def active_name_is(meter: Meter, _tariff_calendar: CalendarClient, name: str) -> None:
-    expect(_content(_tariff_calendar.read("active"))["name"], "the active calendar").to_be(name, meter.last_exchange)
+    expect(_content(_tariff_calendar.read("active"))["name"], "the active calendar").to_be([name], meter.last_exchange)
 
 
 @when(parsers.re(f"the clock runs over (?P<time>{TIME}) by itself"))

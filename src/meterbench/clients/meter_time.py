@@ -5,13 +5,14 @@ from datetime import UTC, datetime, timedelta
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
 from meterbench.clock import Clock
-from meterbench.protocols.dlms.data import Data
+from meterbench.protocols.dlms.data import Data, boolean
 from meterbench.protocols.dlms.date_time import DateTime
 from meterbench.protocols.dlms.daylight_saving import ZONE_ATTRIBUTES, ClockZone
 from meterbench.specs.object_model import object_model
 from meterbench.specs.vocabulary import Change
 
 CLOCK = object_model("cosem")["clock"]
+_NTP_ACTIVATED = object_model("idis")["ntp-setup"].attribute("activated")
 # A reading has whole seconds, and takes time to arrive.
 _READING_ERROR = 2.0
 _RESTORED_WITHIN = 10.0
@@ -67,6 +68,9 @@ class MeterTime:
                 _known_leads[self._meter.link_url] = lead
             lead = _known_leads[self._meter.link_url]
             changes.on_undo(what, lambda: self._restore(lead))
+            # NTP would take the clock back in the middle of the case.
+            if self._meter.read(_NTP_ACTIVATED).result == boolean(True):
+                self._meter.change(_NTP_ACTIVATED, boolean(False), Change.CLOCK)
 
     def _lead(self) -> float:
         return self.now().replace(tzinfo=UTC).timestamp() - self._clock.now()

@@ -21,9 +21,13 @@ from meterbench.specs.vocabulary import Change
 TOLERANCE = 10
 # It fits one byte, and is less than the shortest capture period.
 _WANTED_LIMIT = 240
-_RUN_UP, _RUN_OUT = 5, 3
+# Seconds before and after a moment that the clock runs over. A meter may take a few to act on it.
+_RUN_UP, _RUN_OUT = 5, 8
 _SHORTEST_STEP = 10
 _NEAR_A_CHANGE = 2 * 3600
+_LONGEST_HURRY = 2 * 86400
+_YEARS = range(1971, 3000)
+_HIGHEST = {DataType.INTEGER: 0x7F, DataType.UNSIGNED: 0xFF, DataType.LONG: 0x7FFF, DataType.LONG_UNSIGNED: 0xFFFF}
 
 
 @dataclass(frozen=True)
@@ -63,7 +67,7 @@ class Timeline:
         if self.read_limit() != seconds:
             kind = self.meter.preserve(attribute, Change.SETTINGS).type
             count = round(seconds / 10 ** self.meter.scaler(Column(attribute)))
-            self.meter.set(attribute, Data(kind, count), Change.SETTINGS)
+            self.meter.set(attribute, Data(kind, min(count, _HIGHEST.get(kind, 0x7FFFFFFF))), Change.SETTINGS)
         self._limit = self.read_limit()
 
     @property
@@ -80,6 +84,8 @@ class Timeline:
 
     def moment(self, stamp: DateTime) -> float:
         """Near a change of season, the stamp's status or else its deviation tells which offset it has."""
+        if stamp.wall.year not in _YEARS:
+            raise WrongType(f"{stamp} is not a time that a meter's clock can have")
         by_zone = instant(stamp.wall, None, self.zone)
         if not self.near_a_change(by_zone):
             return by_zone
@@ -100,13 +106,20 @@ class Timeline:
         local = datetime.fromtimestamp(int(moment), self.zone)
         if local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset():
             with contextlib.suppress(Refused):
-                self.time.write(DateTime.local(local, status=DateTime.at(moment, self.zone).status))
+                self.write(DateTime.local(local, status=DateTime.at(moment, self.zone).status))
                 return
-        self.time.set(local)
+        self.write(DateTime.local(local))
+
+    def write(self, stamp: DateTime) -> None:
+        self.meter.changes.require(Change.DATA, "moving the clock into other periods")
+        self.meter.changes.cannot_undo("profiles and logs keep what they captured while the clock was moved")
+        self.time.write(stamp)
 
     def hurry_to(self, moment: float) -> None:
         """Forwards, in steps below the shift limit, which must leave no mark."""
         step, position = int(self.limit) - 2, self.now()
+        if moment - position > _LONGEST_HURRY:
+            self.require_at(moment)
         if step < _SHORTEST_STEP or moment - position <= _RUN_UP:
             self._clock.sleep(moment - position)
             return

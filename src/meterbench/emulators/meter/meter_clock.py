@@ -15,8 +15,6 @@ from meterbench.protocols.dlms.services import AccessResult, Selection
 _CRYSTAL = 1
 _USUAL_SHIFT_LIMIT = 60
 _YEARS = range(1990, 2200)
-_WIDEST_OFFSET = 14 * 60
-_WIDEST_SHIFT = 120
 _QUARTER = 900
 
 
@@ -86,9 +84,10 @@ class MeterClock(CosemObject):
             return
         if not self.takes_type(name, value):
             raise Denied(AccessResult.TYPE_UNMATCHED)
-        rules = ClockZone.from_attributes(self.rules.attributes() | {name: value})
-        if abs(rules.time_zone) > _WIDEST_OFFSET or abs(rules.shift) > _WIDEST_SHIFT:
-            raise Denied(AccessResult.OTHER_REASON)
+        try:
+            rules = ClockZone.from_attributes(self.rules.attributes() | {name: value})
+        except WrongType as error:
+            raise Denied(AccessResult.OTHER_REASON) from error
         if rules != self.rules:
             self.follow(rules)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
 from functools import lru_cache
 
-from meterbench.protocols.dlms.data import Data, DataType, boolean, integer
+from meterbench.protocols.dlms.data import Data, DataType, WrongType, boolean, integer
 from meterbench.protocols.dlms.date_time import DateTime
 from meterbench.protocols.dlms.recurrence import LAST_DAY, Recurrence
 
@@ -17,6 +17,7 @@ ZONE_ATTRIBUTES = (
     "daylight_savings_enabled",
 )
 _DAY = 86400
+_WIDEST_ZONE, _WIDEST_SHIFT = 840, 120
 _NEVER = DateTime()
 
 
@@ -33,6 +34,10 @@ class ClockZone(tzinfo):
     @classmethod
     def from_attributes(cls, values: dict[str, Data]) -> "ClockZone":
         time_zone, begin, end, shift, enabled = (values[name] for name in ZONE_ATTRIBUTES)
+        if abs(time_zone.integer) > _WIDEST_ZONE or abs(shift.integer) > _WIDEST_SHIFT:
+            raise WrongType(
+                f"no place has time zone {time_zone.integer} and a daylight saving of {shift.integer} minutes"
+            )
         rule = (DateTime.from_data(begin), DateTime.from_data(end))
         return cls(time_zone.integer, *rule, shift.integer, bool(enabled.of(DataType.BOOLEAN).value))
 

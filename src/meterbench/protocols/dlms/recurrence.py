@@ -2,7 +2,7 @@
 
 from calendar import monthrange
 from collections.abc import Iterator
-from datetime import MAXYEAR, date, datetime, time, tzinfo
+from datetime import MAXYEAR, MINYEAR, date, datetime, time, tzinfo
 from struct import Struct
 from typing import NamedTuple
 
@@ -46,7 +46,7 @@ class DatePattern(NamedTuple):
         years = range(first.year, first.year + step * (_YEARS_SEARCHED + 1), step)
         for year in years if self.year == ANY_YEAR else [self.year]:
             for month in range(1, 13)[::step]:
-                if 1 <= year < MAXYEAR and ((year - first.year) * 12 + month - first.month) * step >= 0:
+                if MINYEAR < year < MAXYEAR and ((year - first.year) * 12 + month - first.month) * step >= 0:
                     yield from (day for day in self._days_in(year, month)[::step] if (day - first).days * step >= 0)
 
     def _days_in(self, year: int, month: int) -> list[date]:
