@@ -9,7 +9,7 @@ from meterbench.clients.transaction import Transaction
 from meterbench.clock import Clock
 from meterbench.lab.meter_below import MeterBelow
 from meterbench.protocols.dlms.data import long_unsigned
-from meterbench.protocols.dlms.profile import Layout, Row
+from meterbench.protocols.dlms.profile import Layout, Row, expanded
 from meterbench.protocols.findings import errors
 from meterbench.protocols.stg.messages import Message
 from meterbench.results.checks import Inconclusive, expect
@@ -35,7 +35,7 @@ def s27(order: Transaction) -> Answer:
 def newest_billing_entry(meter: Meter) -> tuple[Layout, list[Row]]:
     """The newest entry of the last hour, or none."""
     layout, now = meter.layout(MONTHLY_BILLING), meter.time().instant(meter.zone)
-    return layout, meter.rows(MONTHLY_BILLING, layout, now - _HOUR, now + 1)[-1:]
+    return layout, expanded(meter.rows(MONTHLY_BILLING, layout, now - _HOUR, now + 1))[-1:]
 
 
 @given("the meter's billing period is ended")
@@ -116,7 +116,7 @@ def meter_not_retried(s27: Answer, meters: list[MeterBelow], number: int, second
     attempts = [each.entry for each in tapped(meters[number - 1], s27.exchange)]
     span = attempts[-1].time - attempts[0].time if attempts else 0
     evidence = Exchange(s27.exchange.sent, attempts[-1] if attempts else None)
-    from_first_to_last = expect(f"{span:.0f} s", "the time from the first attempt to the last", rule="DTC-8.1.3-d")
+    from_first_to_last = expect(f"{span:.0f} s", "the time from the first attempt to the last")
     from_first_to_last.to_meet(span < seconds - 1, f"less than {seconds} s", evidence)
 
 
@@ -128,3 +128,9 @@ def s27_has_error(s27: Answer, meters: list[MeterBelow], number: int) -> None:
         for part in parts
     ]
     expect(got, f"what the S27 has for meter {number}", rule="DTC-6.5").to_be(["ErrCat ErrCode"], s27.exchange)
+
+
+@when(parsers.parse("the meter's billing period is ended {seconds:d} s later"))
+def end_billing_period_later(meter: Meter, clock: Clock, seconds: int) -> None:
+    clock.sleep(seconds)
+    end_billing_period(meter)

@@ -7,7 +7,7 @@ from pytest_bdd import given, parsers, then, when
 from meterbench.clients.concentrator import Concentrator
 from meterbench.clients.head_end import Arrival
 from meterbench.clients.tap import TappedRequest
-from meterbench.clients.transaction import MeterOutcome, Transaction
+from meterbench.clients.transaction import Transaction
 from meterbench.clock import Clock
 from meterbench.lab.lab_file import Timeouts
 from meterbench.lab.meter_below import MeterBelow
@@ -17,6 +17,7 @@ from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.dtc import METER_OBJECTS
 from meterbench.transports.trace import Exchange
 from steps.concentrator import tapped
+from steps.flow import OUTCOME, outcome_of
 
 _BREAKER = METER_OBJECTS["breaker"]
 _BREAKER_TRAFFIC = {
@@ -42,13 +43,6 @@ def _breaker_traffic(meter: MeterBelow, order: Transaction) -> list[tuple[str, T
         (_BREAKER_TRAFFIC.get((each.kind, each.target)), each) for each in tapped(meter, order.exchange) if each.target
     )
     return [(name, request) for name, request in named if name]
-
-
-def _outcome(order: Transaction, meter_id: str) -> MeterOutcome:
-    outcomes = order.outcomes(meter_id)
-    count = expect(len(outcomes), f"meter statuses for {meter_id}")
-    count.to_meet(len({str(each) for each in outcomes}) == 1, "1", order.evidence(order.closing))
-    return outcomes[0]
 
 
 def _send(
@@ -124,15 +118,15 @@ def ask_for_s18(concentrator: Concentrator, meters: list[MeterBelow]) -> Transac
     return concentrator.ask("S18", [meters[0].meter.id])
 
 
-@then(parsers.re(r"the meter's status is (?P<allowed>(?:success|error \d/\d+)(?: or error \d/\d+)*)"))
+@then(parsers.re(rf"the meter's status is (?P<allowed>{OUTCOME}(?: or {OUTCOME})*)"))
 def meter_status_is(order: Transaction, meters: list[MeterBelow], allowed: str) -> None:
-    outcome = _outcome(order, meters[0].meter.id)
+    outcome = outcome_of(order, meters[0].meter.id)
     expect(str(outcome), "the meter's status").to_be_one_of(allowed.split(" or "), order.evidence(outcome.arrival))
 
 
 @then("the meter's status tells truly whether the breaker is connected")
 def status_tells_state(order: Transaction, meters: list[MeterBelow]) -> None:
-    outcome, state = _outcome(order, meters[0].meter.id), meters[0].breaker.state()
+    outcome, state = outcome_of(order, meters[0].meter.id), meters[0].breaker.state()
     connected = state is ControlState.CONNECTED
     # Some utilities count "ready for reconnection" as the success of a reconnection, so that can only warn.
     status = expect(outcome, f"the status of a breaker that is {state.words}", inferred=not connected)
@@ -144,7 +138,7 @@ def status_tells_state(order: Transaction, meters: list[MeterBelow]) -> None:
 def meters_end_as(order: Transaction, meters: list[MeterBelow], datatable: list[list[str]]) -> None:
     for number, status, state in datatable[1:]:
         each = meters[int(number) - 1]
-        outcome = _outcome(order, each.meter.id)
+        outcome = outcome_of(order, each.meter.id)
         expect(str(outcome), f"the status of meter {number}").to_be(status, order.evidence(outcome.arrival))
         expect(each.breaker.state(), f"the breaker of meter {number}").to_be(
             ControlState.named(state), each.meter.last_exchange
@@ -226,7 +220,7 @@ def state_was_read_back(order: Transaction, meters: list[MeterBelow], delay: int
     command = next((request.entry for name, request in traffic if name != "state read"), None)
     if command is None:
         raise Inconclusive("the concentrator did not operate the breaker")
-    status = _outcome(order, meters[0].meter.id).arrival.entry
+    status = outcome_of(order, meters[0].meter.id).arrival.entry
     reads = [each.entry for name, each in traffic if name == "state read"]
     waits = [read.time - command.time for read in reads if command.sequence < read.sequence < status.sequence]
     got = [f"after {wait:.1f} s" for wait in waits]

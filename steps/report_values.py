@@ -1,24 +1,25 @@
 """Compares a concentrator's report with what the meter itself holds. It defines no step."""
 
 from collections.abc import Sequence
-from decimal import Decimal, InvalidOperation
 
 from meterbench.clients.concentrator import Concentrator
 from meterbench.clients.meter import Meter
-from meterbench.protocols.dlms.data import Data, WrongType
-from meterbench.protocols.dlms.date_time import DateTime
-from meterbench.protocols.dlms.objects import scaled
 from meterbench.protocols.dlms.profile import Layout, Row
 from meterbench.protocols.stg.messages import Message, Record
 from meterbench.results.checks import expect
-from meterbench.specs.dtc import ReportField, billing_field, load_profile_field
+from meterbench.specs.dtc_fields import FlexibleProfile, column_fields
 from meterbench.transports.trace import Exchange
+from steps.dtc.field_values import Held, MeterValues, expect_agreement, mismatch
 
 _TIME_FIELDS = ("Fh", "Fhf")
+# These are no column of the profile. Fhi can also be taken from the entry before.
+_HEAD_FIELDS = {*_TIME_FIELDS, "Fhi", "Ctr", "Pt", "Magn"}
+_WITHOUT_START = ("S27", "S5B")
+_KILO = 3
 
 
 class ReportedValues:
-    """One meter's records in some reports, beside a profile of that meter."""
+    """One meter's records in some reports, beside a profile of that meter: by default, one of contract 1."""
 
     def __init__(
         self,
@@ -27,15 +28,17 @@ class ReportedValues:
         layout: Layout,
         reports: Sequence[Message],
         evidence: Exchange,
+        profile: FlexibleProfile | None = None,
     ) -> None:
         self._concentrator, self._meter, self._layout, self._evidence = concentrator, meter, layout, evidence
-        self._scalers: list[int] | None = None
-        # The fields of each record, by its time and tariff period. Contract 1 alone is compared.
+        self._values, contract = MeterValues(meter), profile.contract if profile else 1
+        self._report = reports[0].name if reports else "S04"
+        self._fields = column_fields(self._report, contract)
+        # The fields of each record, by its time and tariff period.
         self.records: dict[float, dict[int, dict[str, str]]] = {}
-        self._load_profile = all(report.name == "S29" for report in reports)
         for part in (part for report in reports for part in report.parts(meter.id)):
             for record in part.children:
-                if record.fields.get("Ctr", "1") == "1":
+                if record.fields.get("Ctr", "1") == str(contract):
                     self._add(record, part.fields.get("Magn", "1"))
 
     def _add(self, record: Record, magnitude: str) -> None:
@@ -55,46 +58,24 @@ class ReportedValues:
         expect(shown(list(self.records)), subject).to_be(shown(times), self._evidence)
 
     def expect_values(self, rows: Sequence[Row]) -> None:
-        self._scalers = self._scalers or [self._meter.scaler(column) for column in self._layout.columns]
-        wrong, compared = [], 0
-        for row in rows:
-            moment = row.time.instant(self._meter.zone)
-            for column, scaler, value in zip(self._layout.columns, self._scalers, row.values, strict=True):
-                place = (
-                    load_profile_field(column.attribute) if self._load_profile else billing_field(column.attribute, 1)
-                )
-                if place is None:
-                    continue
-                compared += 1
-                fields = self.records.get(moment, {}).get(place.tariff_period, {})
-                if held := self._difference(place, fields, value, scaler):
-                    where = self._concentrator.timestamp(moment) + (
-                        "" if self._load_profile else f" Pt {place.tariff_period}"
-                    )
-                    wrong.append(
-                        f"{place.name} at {where} is {fields.get(place.name, 'absent')}, and the meter has {held}"
-                    )
-        more = [f"and {len(wrong) - 3} more"] * (len(wrong) > 3)
-        got = "; ".join([*wrong[:3], *more]) or f"{compared} values as in the meter"
-        expect(got, "the reported values").to_meet(not wrong and compared > 0, "those of the meter", self._evidence)
+        differences = [each for row in rows for each in self._differences(row)]
+        expect_agreement(differences, "the reported values", self._evidence)
 
-    def _difference(self, place: ReportField, fields: dict[str, str], value: Data, scaler: int) -> str | None:
-        """The meter's value, if the report has another."""
-        text = fields.get(place.name, "")
-        if place.kind == "status":
-            status = value.value.hex().upper() if isinstance(value.value, bytes) else f"{value.integer:02X}"
-            return None if text.upper() == status else status
-        if place.kind == "time":
-            try:
-                timestamp = self._concentrator.timestamp(DateTime.from_data(value).instant(self._meter.zone))
-            except WrongType:
-                # The text does not say how a date that was never set is reported.
-                return None
-            return None if text[:14] == timestamp[:14] else timestamp
-        amount = scaled(value, scaler - place.exponent)
-        try:
-            unit = Decimal(fields.get("Magn", "1"))
-            # Rounding and cutting off both pass.
-            return None if abs(Decimal(text) * unit - amount) < unit else f"{amount:f}"
-        except InvalidOperation:
-            return f"{amount:f}"
+    def _differences(self, row: Row) -> list[str | None]:
+        moment = row.time.instant(self._meter.zone)
+        periods, found = self.records.get(moment, {}), []
+        unexplained = {(period, name) for period, fields in periods.items() for name in fields.keys() - _HEAD_FIELDS}
+        for column, value in zip(self._layout.columns, row.values, strict=True):
+            field = self._fields.get(column.attribute)
+            if field is None or column.is_time or (field.name == "Fhi" and self._report in _WITHOUT_START):
+                continue
+            fields, held = periods.get(field.period, {}), self._values.scaled(column.attribute, value)
+            if fields.get("Magn") == "1000" and field.form == "number" and not field.decimals:
+                held = Held(value, held.scaler - _KILO)
+            unexplained.discard((field.period, field.name))
+            found.append((field.period, mismatch(field, fields.get(field.name), [held], self._meter.zone)))
+        found += [
+            (period, f"{name} is there, and the meter does not capture it") for period, name in sorted(unexplained)
+        ]
+        where = self._concentrator.timestamp(moment)
+        return [text and f"at {where}{f' Pt {period}' * (self._report != 'S29')}, {text}" for period, text in found]

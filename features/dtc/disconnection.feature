@@ -66,6 +66,36 @@ Feature: B03, disconnecting and reconnecting a meter
       And the order's S27 reached the head end before the meter saw a breaker command
       And that S27 has the values of the meter's newest billing entry
 
+    @id:dtc-b03-flow @req:DTC-16.1.10 @catches:b03-billing-marked-final @catches:b03-no-read-back @catches:meter-status-not-sent
+    Scenario: The messages of a disconnection
+      Given the breaker is connected
+      When the head end sends B03 order 0
+      Then an S27 for the meter came by the Report service, with the order's IdPet and status 1
+      And the order's S27 reached the head end before the meter saw a breaker command
+      And the breaker's state was read 2 s or more after the command, and before the meter's status was sent
+      And the order is answered in this order: S27, meter status, final status
+
+    @id:dtc-b03-clock-off @req:DTC-16.1.10-b @changes:clock @catches:billing-window-of-a-minute
+    Scenario Outline: The S27 of a meter whose clock is 10 min <way>
+      Given the breaker is connected
+      And the meter's clock is 10 min <way>
+      When the head end sends B03 order 0
+      Then that S27 has the values of the meter's newest billing entry
+      And the meter's status is success
+
+      Examples:
+        | way  |
+        | fast |
+        | slow |
+
+    @id:dtc-b03-reconnect-phase-a @req:DTC-16.1.11 @catches:b03-refusal-reported-as-unconfirmed
+    Scenario: Order 2 on a meter that refuses the disconnection
+      Given the breaker is ready for reconnection
+      And the meter refuses the command to disconnect
+      When the head end sends B03 order 2
+      Then the meter's status is error 3/4
+      And the breaker is ready for reconnection
+
     @id:dtc-b03-read-back @req:DTC-9.1.2 @catches:b03-no-read-back @catches:b03-reads-back-at-once
     Scenario Outline: The state is read back after a ValuesCheckDelay of <delay> s
       Given the concentrator has ValuesCheckDelay <delay>

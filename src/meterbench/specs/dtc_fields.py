@@ -7,12 +7,14 @@ from functools import cache
 from itertools import product
 from typing import Any, Literal
 
+from meterbench.specs.dtc import METER_OBJECTS
 from meterbench.specs.files import load
 from meterbench.specs.obis import Attribute, Method, Obis
 
 Form = Literal["number", "text", "hex", "time", "date", "clock-time", "mac", "phases", "kind", "protocol"]
 CONTRACTS = (1, 2)
 _DOCUMENT = load("dtc_fields")
+DISPLAY_POSITIONS: int = _DOCUMENT["display_positions"]
 _LOOPS: dict[str, list[Any]] = {"Q": [*_DOCUMENT["quantities"]], "L": [1, 2, 3], "T": [*range(1, 7)], "P": [*range(7)]}
 _CODES_PER_PHASE, _CODES_PER_CONTRACT = 20, 10
 _DATA, _PROFILE, _BUFFER, _CAPTURE_OBJECTS = 1, 7, 2, 3
@@ -32,6 +34,7 @@ class MeterField:
     member: int | None = None
     within: str = ""
     single_phase: Attribute | None = None
+    other_class: int | None = None
     polyphase: bool = False
     optional: bool = False
     unscaled: bool = False
@@ -139,9 +142,7 @@ EVENT_LOGS = tuple(
     for number, entry in _DOCUMENT["event_logs"].items()
 )
 FLEXIBLE_PROFILES = {
-    name: FlexibleProfile(
-        name, Attribute(_PROFILE, Obis.parse(entry["obis"]), _BUFFER), entry["kind"], entry["contract"], entry["event"]
-    )
+    name: FlexibleProfile(name, METER_OBJECTS[name].value, **entry)
     for name, entry in _DOCUMENT["flexible_profiles"].items()
 }
 PROFILES_OF_REPORT = {

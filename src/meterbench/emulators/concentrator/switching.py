@@ -43,12 +43,7 @@ class Switching(Part):
             raise MeterFailure(statuses.REJECTED_BY_CONCENTRATOR)
 
     def read_billing(self, turn: Turn) -> Job[list[Record]]:
-        try:
-            return (yield from turn.visit(self.dtc.part(ReportMaker).current_billing))
-        except MeterFailure as failure:
-            if failure.error and failure.error.category != statuses.COSEM_ERROR.category:
-                raise
-            raise MeterFailure(statuses.REJECTED_BY_CONCENTRATOR) from failure
+        return self.dtc.part(ReportMaker).billing_before(turn)
 
     def deliver_billing(self, turn: Turn) -> Job[None]:
         records = yield from self.read_billing(turn)

@@ -4,6 +4,8 @@ from meterbench.clients.meter import Meter
 from meterbench.emulators.concentrator.collected import Collected
 from meterbench.emulators.concentrator.collector import Collector
 from meterbench.emulators.concentrator.downlink import Retries
+from meterbench.emulators.concentrator.meter_data.conversions import Scale
+from meterbench.emulators.concentrator.meter_data.field_access import FieldAccess
 from meterbench.emulators.concentrator.reports import ReportMaker
 from meterbench.emulators.concentrator.requests import Requests
 from meterbench.emulators.concentrator.uplink import Uplink
@@ -14,7 +16,9 @@ from meterbench.protocols.dlms.data import Data
 from meterbench.protocols.dlms.profile import Row
 from meterbench.protocols.dlms.services import AccessResult
 from meterbench.protocols.stg.messages import Message, Record
-from meterbench.specs.dtc import MESSAGES, RESET_CONTRACT_1, ReportField
+from meterbench.specs.dtc import RESET_CONTRACT_1
+from meterbench.specs.dtc_fields import FlexibleProfile
+from meterbench.specs.obis import Attribute
 
 
 @fault("billing-reset-refused")
@@ -31,7 +35,7 @@ class ReadsBeforeReset(ReportMaker):
 
     def current_billing(self, meter: Meter) -> list[Record]:
         try:
-            return self.newest_billing(meter)
+            return self.newest_billing(meter, "S27", self.profiles("S27"))
         finally:
             self.end_billing_period(meter)
 
@@ -55,16 +59,16 @@ class TakesOldest(ReportMaker):
 class IncludesContract2(ReportMaker):
     """Puts contract 2 into S27 as well."""
 
-    def billing_profiles(self) -> tuple[str, ...]:
-        return MESSAGES["S04"].profiles
+    def profiles(self, report: str) -> tuple[FlexibleProfile, ...]:
+        return super().profiles("S04" if report == "S27" else report)
 
 
 @fault("reports-ignore-scaler")
-class IgnoresScaler(ReportMaker):
-    """Takes each register to count in Wh or W, whatever its scaler."""
+class IgnoresScaler(FieldAccess):
+    """Takes each register to count in whole units, whatever its scaler."""
 
-    def text(self, place: ReportField, value: Data, scaler: int) -> str:
-        return super().text(place, value, 0)
+    def scale(self, meter: Meter, attribute: Attribute) -> Scale:
+        return super().scale(meter, attribute)._replace(scaler=0)
 
 
 @fault("configuration-always-read")

@@ -7,7 +7,7 @@ from datetime import datetime
 
 from meterbench.protocols.dlms import axdr
 from meterbench.protocols.dlms.data import Data, DataType, WrongType
-from meterbench.protocols.dlms.date_time import DateTime
+from meterbench.protocols.dlms.date_time import UNSPECIFIED, DateTime
 from meterbench.protocols.findings import errors
 
 DATE_FORMAT = "%Y/%m/%d %H:%M:%S"
@@ -72,11 +72,17 @@ def _value(term: Term) -> Data:
     kind = DataType[term.name.upper()]
     if term.name in _CONTAINERS:
         return Data(kind, tuple(map(_value, term.members)))
+    if kind is DataType.DATE and len(text) == len("YYYYMMDD"):
+        return Data(kind, int(text[:4]).to_bytes(2) + bytes([int(text[4:6]), int(text[6:]), UNSPECIFIED]))
+    if kind is DataType.TIME and text.endswith(("S", "W")):
+        return Data(kind, bytes(int(text[at : at + 2]) for at in range(0, 8, 2)))
     if kind in _BYTES:
         return Data(kind, _wall_clock(text) if "/" in text else bytes.fromhex(text))
     match kind:
         case DataType.NULL_DATA:
             return Data(kind)
+        case DataType.BCD:
+            return Data(kind, int(text, 16))
         case DataType.BOOLEAN:
             return Data(kind, text.upper() in ("Y", "1", "TRUE"))
         case DataType.BIT_STRING:
@@ -101,6 +107,13 @@ def _content(value: Data) -> str:
     content = value.value
     if isinstance(content, tuple):
         return "".join(map(format_value, content))
+    if value.type is DataType.BCD:
+        return f"{content & 0xFF:02X}"
+    if value.type is DataType.DATE and UNSPECIFIED not in (content[0], *content[2:4]):
+        return f"{int.from_bytes(content[:2]):04}{content[2]:02}{content[3]:02}"
+    if value.type is DataType.TIME and UNSPECIFIED not in content[:3]:
+        # A time of day has no season of its own.
+        return f"{content[0]:02}{content[1]:02}{content[2]:02}{content[3] % UNSPECIFIED * 10:03}W"
     if isinstance(content, bytes):
         try:
             return DateTime.from_bytes(content).wall.strftime(DATE_FORMAT)
