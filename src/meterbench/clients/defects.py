@@ -8,6 +8,7 @@ from typing import Any
 from meterbench.clients.association import Association
 from meterbench.clients.probing import Outcome, outcome_of
 from meterbench.protocols.dlms.acse import PROTOCOL_VERSION_1, AssociationRequest, Context, Mechanism
+from meterbench.protocols.dlms.initiate import Conformance
 from meterbench.protocols.dlms.security import KEY_SIZE, TAG_SIZE, Protection
 from meterbench.protocols.dlms.services import GetRequest, Reference
 
@@ -114,6 +115,11 @@ AARQ_VARIANTS: dict[str, _MakeRequest] = {
         association.protect(association.initiate_request().encode()[:7])
     ),
     "DLMS version 5": _initiate(version=5),
+    "a dedicated key of 8 bytes": _initiate(dedicated_key=bytes(8)),
+    "only the services of short names": _initiate(conformance=Conformance.READ | Conformance.WRITE),
+    "no calling AP title": _acse(title=None),
+    "ACSE requirements without authentication": _acse(requirements=b"\x07\x00"),
+    "a challenge of 4 bytes": _acse(authentication_value=bytes(4)),
     "no authentication": _acse(requirements=None, mechanism=None, authentication_value=None),
     "no ACSE requirements": _acse(requirements=None),
     "no mechanism name": _acse(mechanism=None),

@@ -34,8 +34,9 @@ class Push:
     frame: wrapper.WrapperFrame | None
     message: Apdu | None
     entry: Entry
-    # The general blocks in which it came.
+    # The general blocks in which it came, and all its bytes.
     blocks: tuple[GeneralBlock, ...] = ()
+    wire: bytes = b""
 
     @property
     def evidence(self) -> Exchange:
@@ -61,15 +62,19 @@ class PushListener:
 
     def __init__(self, reactor: Reactor, trace: Trace, device: str, transit: Transit | None = None) -> None:
         self.pushes: list[Push] = []
+        # What came on a serial port and was no push.
+        self.noise: list[Entry] = []
         self.address = ""
         self._reactor, self._trace, self._device, self._transit = reactor, trace, device, transit
         self.transport = PushTransport.TCP
+        # For a serial port: the logical name of the meter's setup object for it.
+        self.hdlc_setup = b""
         self._taken = 0
-        self._blocks = UnconfirmedBlocks()
+        self._blocks, self._wire = UnconfirmedBlocks(), b""
 
     @property
     def route(self) -> PushRoute:
-        return PushRoute(self.transport, self.address.encode("latin-1"))
+        return PushRoute(self.transport, self.hdlc_setup or self.address.encode("ascii"))
 
     @property
     def destination(self) -> Data:
@@ -132,6 +137,10 @@ class PushListener:
     def discard(self) -> None:
         self._taken = len(self.pushes)
 
+    def forget(self) -> None:
+        """As if nothing had come yet."""
+        self.pushes, self.noise, self._taken = [], [], 0
+
     def _open_session(self, connection: Connection) -> Receiver:
         buffer = bytearray()
 
@@ -165,7 +174,7 @@ class PushListener:
                         self._add(wrapper.WrapperFrame(*route, each.apdu), each.wire)
                     else:
                         # A serial line has noise, and a listener may start in mid-frame: neither is the meter's fault.
-                        self._trace.record(self._device, BENCH, each.wire, "not a whole push")
+                        self.noise.append(self._trace.record(self._device, BENCH, each.wire, "not a whole push"))
                 self._arrived(content)
         except OSError as error:
             self._reactor.crashes.append(Unreachable(self._device, f"the port for pushes was lost: {error}"))
@@ -174,6 +183,7 @@ class PushListener:
         entry = self._trace.record(self._device, BENCH, wire)
         message, entry.findings = apdu.decode(frame.apdu)
         blocks: list[GeneralBlock] | None = []
+        self._wire += wire
         if isinstance(message, GeneralBlock) and not entry.findings:
             entry.note = f"push: {message}"
             if (blocks := self._blocks.add(message)) is None:
@@ -181,7 +191,8 @@ class PushListener:
             frame = replace(frame, apdu=b"".join(block.content for block in blocks))
             message, entry.findings = apdu.decode(frame.apdu)
         entry.note = f"push: {message.service if message else 'unreadable'}" + ", in general blocks" * bool(blocks)
-        self.pushes.append(Push(frame, message, entry, tuple(blocks or ())))
+        self.pushes.append(Push(frame, message, entry, tuple(blocks or ()), self._wire))
+        self._wire = b""
 
     def _arrived(self, content: bytes) -> None:
         if self._transit:

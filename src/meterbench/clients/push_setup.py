@@ -9,9 +9,8 @@ from meterbench.clients.push import Push, PushListener
 from meterbench.clock import Clock
 from meterbench.protocols.dlms.data import Data, array, integer, long_unsigned, unsigned
 from meterbench.protocols.dlms.profile import Column, read_columns
-from meterbench.protocols.dlms.push_route import PushRoute
 from meterbench.protocols.dlms.recurrence import Recurrence, execution_times
-from meterbench.protocols.dlms.security import Keys
+from meterbench.protocols.dlms.security import Ciphered, Keys
 from meterbench.protocols.dlms.services import DataNotification
 from meterbench.specs.obis import Attribute
 from meterbench.specs.object_model import ObjectSpec
@@ -37,15 +36,19 @@ class PushClient:
     def change(self, name: str, value: Data) -> None:
         self.meter.change(self.spec.attribute(name), value)
 
-    def aim(self, route: PushRoute | None = None) -> None:
-        """At the listener, to be sent at once and only once, and by no schedule."""
+    def aim(self) -> None:
+        """At the listener, to be sent at once."""
+        self.send_at_once()
+        self.change("send_destination_and_method", self.listener.destination)
+        self._carried = read_columns(self.meter.get(self.spec.attribute("push_object_list")))
+
+    def send_at_once(self) -> None:
+        """And only once, and by no schedule."""
         if self.scheduler:
             self.meter.change(self.scheduler.attribute("execution_time"), array([]))
         self.change("communication_window", array([]))
         self.change("randomisation_start_interval", long_unsigned(0))
         self.change("number_of_retries", unsigned(0))
-        self.change("send_destination_and_method", (route or self.listener.route).to_data())
-        self._carried = read_columns(self.meter.get(self.spec.attribute("push_object_list")))
 
     def carry(self, attributes: Sequence[Attribute]) -> None:
         self._carried = [Column(attribute) for attribute in attributes]
@@ -70,6 +73,8 @@ class PushClient:
         self.triggered = read_at + seconds_ahead[0]
 
     def notification(self, push: Push) -> DataNotification:
+        if isinstance(push.message, Ciphered) and self.keys is None:
+            raise Refused("the push is ciphered, and the lab has no keys for it", push.evidence)
         return push.notification(self.keys)
 
     def values(self, push: Push) -> dict[Attribute, Data]:

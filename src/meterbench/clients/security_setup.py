@@ -2,7 +2,9 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import Literal
 
+from meterbench.clients.association import Association
 from meterbench.clients.errors import DeviceError, Refused
 from meterbench.clients.meter import Meter
 from meterbench.clients.probing import Outcome, outcome_of
@@ -15,15 +17,16 @@ from meterbench.protocols.dlms.security_setup import (
     wrap_key,
     wrap_key_with_wrong_check,
 )
-from meterbench.protocols.dlms.services import ActionRequest
+from meterbench.protocols.dlms.services import ActionRequest, Reference, SetRequest
 from meterbench.specs.interface_classes import interface_class
 from meterbench.specs.obis import Obis
-from meterbench.specs.object_model import object_model
+from meterbench.specs.object_model import ObjectSpec, object_model
 from meterbench.specs.vocabulary import Change
 from meterbench.transports.errors import LinkError
 
 CLIENT = "management"
 _UNDEFINED_KEY_ID = 200
+Way = Literal["method", "attribute"]
 
 
 class SecuritySetup:
@@ -54,24 +57,61 @@ class SecuritySetup:
 
     def weaken(self) -> Outcome:
         """Ask for no policy at all. A meter that agrees gets its policy back when the case ends."""
+        self.preserve_policy()
+        return self._activate(0)
+
+    def change_policy(self, protection: Protection, way: Way, protected: bool = True) -> Outcome:
+        """For a meter whose policy can go both ways. It is put back when the case ends."""
+        self.preserve_policy()
+        policy = policy_value(protection, self.version)
+        outcome = self._activate(policy, way, protected)
+        if not outcome.refused:
+            self.meter.clients[CLIENT] = replace(self.original, protection=protection)
+        return outcome
+
+    def preserve_policy(self) -> None:
         before = self.policy()
 
         def restore() -> None:
             if not self._opens_with(self.original.keys):
                 self.meter.clients[CLIENT] = replace(self.original, protection=Protection.NONE)
-            if self.policy() == before:
-                return
-            refused = self._activate(before).refused
+            if self.policy() != before and self._activate(before).refused:
+                self._activate(before, "attribute")
             self.use(self.original.keys)
-            if refused or self.policy() != before:
+            if self.policy() != before:
                 raise Refused("the meter does not take its old policy back")
 
         self.meter.changes.require(Change.KEYS, "changing the security policy")
         self.meter.changes.on_undo(f"the security policy of {self.meter.id}", restore)
-        return self._activate(0)
 
-    def transfer_spare(self, key_id: KeyId, defect: str | None = None) -> Outcome:
-        """Send the lab's spare key in place of one of the client's. The old key is put back when the case ends."""
+    def wrapped_key(self, key_id: KeyId, key: bytes) -> tuple[Data, bytes]:
+        """The parameter of a key transfer, and its secret part."""
+        assert self.original.master_key is not None
+        wrapped = wrap_key(key, self.original.master_key)
+        return key_transfer_parameter(key_id, wrapped), wrapped
+
+    def preserve_other_key(self, key_id: KeyId, old: bytes, setup: ObjectSpec | None = None) -> None:
+        """For a key that the management client does not use itself: `old` is sent again when the case ends."""
+
+        def restore() -> None:
+            self.meter.close()
+            if (outcome := self.transfer(key_id, old, setup)).refused:
+                raise Refused(f"the old key got {outcome.text}")
+
+        what = f"the {key_id.words} key of {(setup or self.spec).obis} in {self.meter.id}"
+        self.meter.changes.require(Change.KEYS, "transferring a key")
+        self.meter.changes.on_undo(f"{what}, which may now be the lab's spare_key,", restore)
+        self.meter.changes.cannot_undo(f"{what} was replaced and put back, so its frame counter may have restarted")
+
+    def transfer(self, key_id: KeyId, key: bytes, setup: ObjectSpec | None = None) -> Outcome:
+        self.meter.changes.require(Change.KEYS, "transferring a key")
+        return self._invoke("key_transfer", *self.wrapped_key(key_id, key), setup=setup)
+
+    def transfer_spare(self, key_id: KeyId, defect: str | None = None, stay: bool = False) -> Outcome:
+        """Send the lab's spare key in place of one of the client's. The old key is put back when the case ends.
+
+        With `stay` the association is left open.
+        """
         master, spare = self.original.master_key, self.original.spare_key
         assert master is not None and spare is not None
         wrapped = (wrap_key_with_wrong_check if defect == "a wrong check value" else wrap_key)(spare, master)
@@ -84,7 +124,7 @@ class SecuritySetup:
         changes, what = self.meter.changes, f"the {key_id.words} key of {self.meter.id}"
         changes.require(Change.KEYS, "transferring a key")
         changes.on_undo(f"{what}, which may now be the lab's spare_key,", lambda: self._restore(key_id))
-        outcome = self._invoke("key_transfer", parameter, wrapped)
+        outcome = self._invoke("key_transfer", parameter, wrapped, stay=stay)
         if not outcome.refused and defect is None:
             self.use(self.keys_with_spare(key_id))
             if key_id is KeyId.ENCRYPTION:
@@ -98,19 +138,38 @@ class SecuritySetup:
     def use(self, keys: Keys | None) -> None:
         self.meter.clients[CLIENT] = replace(self.original, keys=keys)
 
-    def _activate(self, policy: int) -> Outcome:
-        return self._invoke("security_activate", enum(policy))
-
-    def _invoke(self, name: str, parameter: Data, secret: bytes | None = None) -> Outcome:
+    def _activate(self, policy: int, way: Way = "method", protected: bool = True) -> Outcome:
         client = self.meter.client_named(CLIENT)
-        association, method = client.association, self.spec.method(name)
+        method, attribute = self.spec.method("security_activate"), self.spec.attribute("security_policy")
+        if way == "method":
+            plain, note = ActionRequest(client.next_invoke(), method, enum(policy)), f"ACTION {method}"
+            return self._ask(client.association, plain.encode(), f"{note} (security_activate)", None, protected)
+        written = SetRequest(client.next_invoke(), Reference(attribute), enum(policy))
+        return self._ask(client.association, written.encode(), f"SET {attribute} (security_policy)", None, protected)
+
+    def _invoke(
+        self, name: str, parameter: Data, secret: bytes, setup: ObjectSpec | None = None, stay: bool = False
+    ) -> Outcome:
+        client, method = self.meter.client_named(CLIENT), (setup or self.spec).method(name)
         plain = ActionRequest(client.next_invoke(), method, parameter).encode()
-        request, note = association.protect(plain), f"ACTION {method} ({name})"
+        return self._ask(client.association, plain, f"ACTION {method} ({name})", secret, stay=stay)
+
+    def _ask(
+        self,
+        association: Association,
+        plain: bytes,
+        note: str,
+        secret: bytes | None,
+        protected: bool = True,
+        stay: bool = False,
+    ) -> Outcome:
+        request = association.protect(plain) if protected else plain
         try:
             return outcome_of(lambda: association.deciphered(association.exchange(request, note, secret, plain)))
         finally:
             # Meters differ on whether a change holds at once or from the next association, so this one uses no key.
-            association.release(protected=False)
+            if not stay:
+                association.release(protected=False)
 
     def _restore(self, key_id: KeyId) -> None:
         original, master = self.original.keys, self.original.master_key

@@ -56,7 +56,7 @@ class ApplicationLayer:
         self.services = Services(ObjectAccess(meter))
         # The port on which the present message came, and the clients of each port that is not open to all.
         self.port = REMOTE
-        self.clients_by_port: dict[str, Callable[[], list[str]]] = {}
+        self.clients_by_port: dict[str, list[str]] = {}
         # The bytes on their way to any of the meter's ports.
         self.transit = Transit()
         # Whether the meter is on its IP network, and how often its connections were lost.
@@ -111,10 +111,12 @@ class ApplicationLayer:
     def client_at(self, address: int) -> str | None:
         """None for a stranger, for a client that only takes pushes, and for one that may not use this port."""
         name = next((name for name, client in self.meter.clients.items() if client.address == address), None)
-        allowed = self.clients_by_port.get(self.port)
         if name is None or self.meter.services[name] == Conformance.DATA_NOTIFICATION:
             return None
-        return name if allowed is None or name in allowed() else None
+        return name if self.may_use_port(name) else None
+
+    def may_use_port(self, name: str) -> bool:
+        return self.port not in self.clients_by_port or name in self.clients_by_port[self.port]
 
     def read(self, content: bytes) -> Apdu | None:
         message, findings = apdu.decode(content)
@@ -130,8 +132,16 @@ class ApplicationLayer:
     def stored_title(self, client: Credentials) -> bytes:
         return self.meter.security.client_titles.get(client.security_setup, b"")
 
+    @property
+    def open_sessions(self) -> list[Session]:
+        return [session for _, session in self._open]
+
     def is_associated(self, name: str) -> bool:
-        return self.meter.clients[name].pre_established or any(each.name == name for _, each in self._open)
+        return self.meter.clients[name].pre_established or any(each.name == name for each in self.open_sessions)
+
+    def current_client(self, session: Session) -> Credentials:
+        """A new key or policy holds from the next request on."""
+        return self.meter.clients[session.name]
 
     def end(self, sessions: Sessions, address: int) -> None:
         session = sessions.pop(address, None)
@@ -173,7 +183,7 @@ class ApplicationLayer:
 
     def _serve(self, session: Session, message: Apdu | None) -> bytes | None:
         # A request that changes the keys or the policy is still answered under the old ones.
-        session.client = self.meter.clients[session.name]
+        session.client = self.current_client(session)
         try:
             request = self.opened(session, message)
         except SecurityError as error:
@@ -279,7 +289,7 @@ class ApplicationLayer:
         if session is None and "exception-for-misplaced-acse" in self.meter.variants:
             return NOT_POSSIBLE
         if session:
-            session.client = self.meter.clients[session.name]
+            session.client = self.current_client(session)
             trusted = self.is_trusted(session, request)
             if not trusted and self.meter.declaration.meets("profile=idis"):
                 return acse.ReleaseResponse(reason=acse.NOT_FINISHED)

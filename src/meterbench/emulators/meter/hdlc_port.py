@@ -1,6 +1,6 @@
 """An HDLC station whose connections end with the power, and take their associations with them."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ class PoweredLine(Line):
 
 
 class HdlcPort(HdlcStation):
-    one_client: Callable[[], bool] = bool
+    one_client = False
 
     def new_line(self) -> Line:
         return PoweredLine(self.meter.clock.now(), power_cuts=self.meter.application.power_cuts)
@@ -32,7 +32,7 @@ class HdlcPort(HdlcStation):
                 line.power_cuts, line.released = self.meter.application.power_cuts, True
 
     def connect(self, line: Line, frame: HdlcFrame) -> HdlcFrame:
-        if line.connections.keys() - {frame.source} and self.one_client():
+        if line.connections.keys() - {frame.source} and self.one_client:
             if "local-port-keeps-first-client" in self.meter.variants:
                 return self.reply(frame, "dm")
             line.connections.clear()

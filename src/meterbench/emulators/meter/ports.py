@@ -20,7 +20,6 @@ from meterbench.transports.schemes import hdlc_options, traits_of
 
 _REDIAL_SECONDS = 0.2
 _CONNECT_SECONDS = 5
-_USUAL_TIMEOUTS = HdlcTimeouts(inactivity=120)
 _Answer = Callable[[bytes], bytes]
 
 
@@ -31,10 +30,10 @@ class LinkServer:
         self,
         meter: EmulatedMeter,
         link: str,
+        timeouts: HdlcTimeouts,
         server_address: int = MANAGEMENT_LOGICAL_DEVICE,
-        timeouts: HdlcTimeouts = _USUAL_TIMEOUTS,
         port_name: str = REMOTE,
-        one_client: Callable[[], bool] = bool,
+        one_client: bool = False,
     ) -> None:
         self.transit = meter.application.transit
         self._meter, self._url, self._echo, self._port_name = meter, urlsplit(link), False, port_name
@@ -143,7 +142,7 @@ class DlmsPort(LinkServer):
     def __init__(self, meter: EmulatedMeter, device: Device) -> None:
         link = device.dlms_link or ""
         port_name = LOCAL if "mode-e" in traits_of(link) else REMOTE
-        super().__init__(meter, link, device.server_address, device.hdlc_timeouts, port_name)
+        super().__init__(meter, link, device.hdlc_timeouts, device.server_address, port_name)
 
 
 def _over_ip(meter: EmulatedMeter, answer: _Answer) -> _Answer:
@@ -185,7 +184,4 @@ def serve_dlms(meter: EmulatedMeter, reactor: Reactor, port: int = 0, plc: bool 
 
 
 def serve_han(meter: EmulatedMeter, reactor: Reactor) -> str | None:
-    port = meter.han_port
-    if port is None:
-        return None
-    return f"modbus+serial://{reactor.pseudo_terminal(lambda content: port.receive(content) if meter.powered else b'')}"
+    return meter.han_port.serve(reactor) if meter.han_port else None

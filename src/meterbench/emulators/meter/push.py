@@ -91,9 +91,8 @@ class PushSetup(CosemObject):
 
     def trigger(self) -> None:
         if self.has_destination():
-            values = [self.value_of(column) for column in read_columns(self.get("push_object_list"))]
             now = DateTime.at(self.meter.time, self.meter.zone)
-            notification = DataNotification(self.next_invoke_id(), now.to_bytes(), structure(*values))
+            notification = DataNotification(self.next_invoke_id(), now.to_bytes(), structure(*self.values()))
             self._start(Errand(notification.encode()))
 
     def has_destination(self) -> bool:
@@ -103,6 +102,9 @@ class PushSetup(CosemObject):
     def next_invoke_id(self) -> int:
         self.meter.application.notifications += 1
         return self.meter.application.notifications % _INVOKE_IDS
+
+    def values(self) -> list[Data]:
+        return [self.value_of(column) for column in read_columns(self.get("push_object_list"))]
 
     def value_of(self, column: Column) -> Data:
         """Null-data stands for what the meter does not have, or keeps from the management client."""
