@@ -180,7 +180,9 @@ class HanPort:
         registers = self.registers_in(range(start, start + quantity))
         # Before any content, since reading the rearm register acts.
         self.check_size(sum(map(self.registers.size, registers)))
-        return self.pad(b"".join(map(self.content, registers)))
+        content = self.pad(b"".join(map(self.content, registers)))
+        self.check_size(len(content))
+        return content
 
     def check_quantity(self, quantity: int) -> None:
         if not 1 <= quantity <= rtu.MAX_QUANTITY:
