@@ -97,7 +97,9 @@ def sort_method_is(meter: Meter, profile: str, methods: str) -> None:
 
 @then(parsers.re(f"{PROFILE} is sorted as declared, and if sorted then by the clock's time"))
 def sorted_as_declared(meter: Meter, declaration: Declaration, profile: str) -> None:
-    sorting = _SORTING[SortMethod(_attribute(meter, profile, "sort_method").integer)]
+    method = SortMethod(_attribute(meter, profile, "sort_method").integer)
+    expect(method, "the sort method").to_be_one_of(_SORTING, meter.last_exchange)
+    sorting = _SORTING[method]
     observe("profile-sorting", sorting)
     expect(sorting, "the sorting").to_be(declaration.options.get("profile-sorting", sorting), meter.last_exchange)
     if sorting == "sorted":
