@@ -8,6 +8,10 @@ from meterbench.lab.lab_file import Device
 KINDS: dict[str, Callable[[Device], bool]] = {
     "secure-meters": lambda meter: "secure-general" in meter.declaration.clients,
     "attached-meters": lambda meter: meter.attach is not None,
+    "single-phase-meters": lambda meter: meter.declaration.meets("phases=1"),
+    "lighting-meters": lambda meter: meter.declaration.meets("lighting-outputs=1,2"),
+    "one-relay-meters": lambda meter: meter.declaration.meets("lighting-outputs=1"),
+    "two-relay-meters": lambda meter: meter.declaration.meets("lighting-outputs=2"),
 }
 
 
