@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterable
 from itertools import repeat
-from struct import Struct
 from typing import Any, TypeVar
 
+from meterbench.protocols.dlms import axdr_quick
+from meterbench.protocols.dlms.axdr_sizes import FIXED_OCTETS, NUMBERS
 from meterbench.protocols.dlms.data import Data, DataType, TypeDescription
 from meterbench.protocols.dlms.reader import Reader, Unreadable, encode_length, with_length
 from meterbench.protocols.findings import Finding
@@ -13,35 +14,22 @@ MAX_NESTING = 32
 # Null-data takes no bytes in a compact array, so a short one could stand for millions of values.
 MAX_VALUES_PER_BYTE = 64
 
-_NUMBERS = {
-    DataType.named(name): Struct(f">{code}")
-    for code, names in {
-        "b": ("integer", "delta-integer"),
-        "B": ("unsigned", "enum", "bcd", "delta-unsigned"),
-        "h": ("long", "delta-long"),
-        "H": ("long-unsigned", "delta-long-unsigned"),
-        "i": ("double-long", "delta-double-long"),
-        "I": ("double-long-unsigned", "delta-double-long-unsigned"),
-        "q": ("long64",),
-        "Q": ("long64-unsigned",),
-        "f": ("float32",),
-        "d": ("float64",),
-        "?": ("boolean",),
-    }.items()
-    for name in names
-}
-_FIXED_OCTETS = {DataType.DATE_TIME: 12, DataType.DATE: 5, DataType.TIME: 4}
 _TEXT_ENCODINGS = {DataType.VISIBLE_STRING: "ascii", DataType.UTF8_STRING: "utf-8"}
 _WITH_LENGTH = (DataType.OCTET_STRING, DataType.BIT_STRING, *_TEXT_ENCODINGS)
 _TYPES = {member.value: member for member in DataType}
+_TAGS = {member: bytes([member]) for member in DataType}
+_CONTAINERS = frozenset({DataType.ARRAY, DataType.STRUCTURE})
 _LABELS = {member: f"a value of type {member.label}" for member in DataType}
 _Hint = TypeVar("_Hint")
 
 
 def encode(value: Data) -> bytes:
-    tag = bytes([value.type])
-    if value.type in (DataType.ARRAY, DataType.STRUCTURE):
-        return tag + encode_length(len(value.value)) + b"".join(map(encode, value.value))
+    kind = value.type
+    tag = _TAGS[kind]
+    if layout := NUMBERS.get(kind):
+        return tag + layout.pack(value.value)
+    if kind in _CONTAINERS:
+        return tag + encode_length(len(value.value)) + b"".join([encode(each) for each in value.value])
     if value.type is DataType.COMPACT_ARRAY:
         assert value.description is not None
         contents = b"".join(map(encode_untagged, value.value))
@@ -52,11 +40,11 @@ def encode(value: Data) -> bytes:
 def encode_untagged(value: Data) -> bytes:
     """A value as it stands in a compact array's contents."""
     kind, content = value.type, value.value
-    if kind in _NUMBERS:
-        return _NUMBERS[kind].pack(content)
+    if kind in NUMBERS:
+        return NUMBERS[kind].pack(content)
     if kind is DataType.OCTET_STRING:
         return with_length(content)
-    if kind in _FIXED_OCTETS:
+    if kind in FIXED_OCTETS:
         return bytes(content)
     if kind in _TEXT_ENCODINGS:
         return with_length(content.encode(_TEXT_ENCODINGS[kind]))
@@ -94,14 +82,25 @@ def read_to_end(reader: Reader) -> Data | None:
     return value
 
 
-def read(reader: Reader, depth: int = 0) -> Data:
+def read(reader: Reader) -> Data:
+    # A tagged value takes a byte at least, so input of this size stays far below the limit of values.
+    if reader.remaining <= reader.values_left // 2 and (
+        sound := axdr_quick.sound_value(reader.content, reader.position, reader.end, MAX_NESTING)
+    ):
+        value, reader.position = sound
+        return value
+    return read_with_care(reader)
+
+
+def read_with_care(reader: Reader, depth: int = 0) -> Data:
+    """Byte by byte, with a finding for whatever is wrong."""
     offset = reader.position
     kind = _read_type(reader, depth)
     if kind is DataType.COMPACT_ARRAY:
         return _read_compact_array(reader, offset, depth)
     if kind is DataType.ARRAY or kind is DataType.STRUCTURE:
         count = reader.count(_LABELS[kind])
-        return _gather(kind, offset, repeat(depth + 1, count), lambda inner: read(reader, inner))
+        return _gather(kind, offset, repeat(depth + 1, count), lambda inner: read_with_care(reader, inner))
     return Data(kind, _read_simple(reader, kind), None, offset)
 
 
@@ -130,13 +129,13 @@ def _gather(kind: DataType, offset: int, hints: Iterable[_Hint], read_one: Calla
 
 def _read_simple(reader: Reader, kind: DataType) -> Any:
     what = _LABELS[kind]
-    if kind in _NUMBERS:
-        layout = _NUMBERS[kind]
+    if kind in NUMBERS:
+        layout = NUMBERS[kind]
         return layout.unpack(reader.take(layout.size, what))[0]
     if kind is DataType.OCTET_STRING:
         return reader.octets(what)
-    if kind in _FIXED_OCTETS:
-        return reader.take(_FIXED_OCTETS[kind], what)
+    if kind in FIXED_OCTETS:
+        return reader.take(FIXED_OCTETS[kind], what)
     if kind is DataType.BIT_STRING:
         bits = reader.length(what)
         return "".join(f"{byte:08b}" for byte in reader.take((bits + 7) // 8, what))[:bits]
@@ -178,12 +177,12 @@ def _values_in(description: TypeDescription) -> int:
 
 def _fewest_bytes(description: TypeDescription) -> int:
     kind = description.type
-    if kind in _NUMBERS:
-        return _NUMBERS[kind].size
+    if kind in NUMBERS:
+        return NUMBERS[kind].size
     if kind in _WITH_LENGTH:
         return 1
     members = sum(map(_fewest_bytes, description.members))
-    return _FIXED_OCTETS.get(kind, members * (description.count if kind is DataType.ARRAY else 1))
+    return FIXED_OCTETS.get(kind, members * (description.count if kind is DataType.ARRAY else 1))
 
 
 def _varies_in_size(description: TypeDescription) -> bool:
@@ -202,6 +201,7 @@ def _read_compact_array(reader: Reader, offset: int, depth: int) -> Data:
     if not _varies_in_size(description):
         reader.require_room(contents.remaining // size * values, "a compact array holds", offset)
     elements: list[Data] = []
+    next_try = 0
     # The contents have a length of their own, so a bad element does not hide what follows the array.
     try:
         while contents.remaining:
@@ -210,6 +210,13 @@ def _read_compact_array(reader: Reader, offset: int, depth: int) -> Data:
             if contents.position == start:
                 raise contents.give_up("the compact array has contents, and its elements take no bytes")
             elements.append(element)
+            if len(elements) >= next_try:
+                size, most = contents.position - start, contents.values_left // values
+                alike = axdr_quick.rows_like(element, size, contents.content, contents.end, most, tagged=False)
+                elements += alike
+                contents.position += size * len(alike)
+                contents.values_left -= values * len(alike)
+                next_try = axdr_quick.next_try(len(elements), len(alike))
     except Unreadable:
         pass
     reader.values_left = contents.values_left

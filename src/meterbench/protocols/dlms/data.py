@@ -59,7 +59,8 @@ class TypeDescription:
     count: int = 0
 
 
-@dataclass(frozen=True, slots=True)
+# Never changed once it is made. It is not frozen, since that makes it four times as slow to make.
+@dataclass(slots=True, unsafe_hash=True)
 class Data:
     """A bit-string's value is a str of 0 and 1; a container's is a tuple of Data."""
 

@@ -20,7 +20,7 @@ def read_despite_defects(reader: Reader) -> Data | None:
 
 def _read(reader: Reader, depth: int) -> Data:
     if reader.peek() not in (DataType.ARRAY, DataType.STRUCTURE) or depth > axdr.MAX_NESTING:
-        return axdr.read(reader, depth)
+        return axdr.read_with_care(reader, depth)
     reader.count_value()
     kind = DataType(reader.unsigned(1, "a value"))
     count = reader.count(f"a value of type {kind.label}")
