@@ -100,7 +100,8 @@ def rows_like(row: Data, size: int, content: bytes, end: int, most: int, tagged:
 
 def _shape(row: Data, size: int, tagged: bool) -> tuple[str, list[int]] | None:
     """The row's layout, in which each tag and length is a pad byte, and the places of those."""
-    codes, places, position = [">"], [], 0
+    codes, position = [">"], 0
+    places: list[int] = []
 
     def pad(count: int) -> None:
         nonlocal position
