@@ -53,6 +53,9 @@ class Concentrator:
         self.id, self.head_end, self.zone, self.patience = device_id, head_end, zone, patience
         self.clock, self.changes = link.trace.clock, changes
         self.service = ConcentratorService(device_id, link, head_end)
+        # The meters that the bench has inserted by B38, with the URL of each.
+        self.attached: dict[str, str] = {}
+        head_end.own_tasks = set()
         self._reported: dict[str, Record] = {}
         self._original: dict[str, dict[str, str]] = {"B07": {}, "B41": {}}
         self._clock_offset: float | None = None
@@ -273,6 +276,10 @@ class Concentrator:
 
     def add_task(self, task: Record) -> Transaction:
         self.will_add_task(task.fields["TpTar"])
+        self.head_end.own_tasks = {
+            *(self.head_end.own_tasks or ()),
+            *(each.fields["TpReq"] for each in task.all("TpPro")),
+        }
         return self.apply(Record("B07", children=[task]))
 
     def will_add_task(self, name: str) -> None:

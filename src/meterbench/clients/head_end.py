@@ -1,6 +1,7 @@
 """The servers of a head end: what a concentrator calls and uploads to. Every message is judged as it passes."""
 
 import contextlib
+import re
 import ssl
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -24,6 +25,12 @@ from meterbench.transports.reactor import Reactor
 from meterbench.transports.trace import BENCH, Entry, Trace
 
 _OPERATIONS = ("Report", "UpdateRequestStatus", "UpdateMetersStatus")
+_GZIP = b"\x1f\x8b"
+_TASK_FILE = re.compile(r"\w{13}_0+_(\w{3})_")
+# An attribute that holds a key or a password, also within the escaped text of a payload.
+_SECRET = re.compile(
+    r"""(\b(?:KeyVal|KeyWrap|Secret|LLS\w+|\w*Pwd(?!ID|Lv|sdlms)\w*|TacacsPlusKey)=(["']|&quot;))(.*?)(?=\2)"""
+)
 
 
 @dataclass(frozen=True)
@@ -48,6 +55,9 @@ class Arrival:
     message: Message | None
     file_name: str | None = None
     http_request: http.Request | None = None
+    # Of a file, as it came.
+    size: int = 0
+    is_gzip_file: bool = False
 
     @property
     def operation(self) -> str:
@@ -61,6 +71,10 @@ class Arrival:
     def status(self) -> RequestStatus | None:
         number = self.call.number("ReqStatus") if self.call else None
         return None if number is None else RequestStatus(number)
+
+    @property
+    def compressed(self) -> bool:
+        return not self.call.text("Payload").lstrip("\ufeff").startswith("<") if self.call else self.is_gzip_file
 
     @property
     def reference(self) -> str:
@@ -87,10 +101,15 @@ def record_judged(
     judgement = judge(content, criteria, file_name)
     with contextlib.suppress(NotXml):
         content = unzip(content)
+    content = _without_secrets(content.decode("latin-1")).encode("latin-1")
     entry = trace.record(source, target, content, note or _summary(judgement))
     entry.schemas, entry.findings = judgement.schemas, list(judgement.findings)
-    entry.payload = judgement.payload if judgement.call else ""
+    entry.payload = _without_secrets(judgement.payload) if judgement.call else ""
     return entry, judgement
+
+
+def _without_secrets(text: str) -> str:
+    return _SECRET.sub(lambda found: found[1] + "*" * len(found[3]), text)
 
 
 def _summary(judgement: Judgement) -> str:
@@ -119,6 +138,10 @@ class HeadEnd:
     ) -> None:
         self.criteria = criteria
         self.arrivals: list[Arrival] = []
+        # The reports of the bench's own tasks. If it is set, the files of all other tasks are not judged.
+        self.own_tasks: set[str] | None = None
+        self.judges_nameless_files = True
+        self.ftp_user = address.ftp_user
         self.declined: list[Arrival] = []
         self.declines: Callable[[Arrival], bool] = lambda _: False
         self._trace, self._device = trace, device
@@ -161,4 +184,16 @@ class HeadEnd:
         entry, judgement = record_judged(
             self._trace, self._device, BENCH, content, note, self.criteria, FileName(name, uploaded=True)
         )
-        self.arrivals.append(Arrival(head_end, entry, None, judgement.message, name))
+        if self._is_foreign(name, judgement.message):
+            entry.schemas, entry.findings, entry.note = None, [], f"{note}, from a task that is not the bench's"
+        packed = content.startswith(_GZIP)
+        self.arrivals.append(Arrival(head_end, entry, None, judgement.message, name, None, len(content), packed))
+
+    def _is_foreign(self, name: str, message: Message | None) -> bool:
+        if self.own_tasks is None:
+            return False
+        if message and message.request_id is not None:
+            return message.request_id == 0 and message.name not in self.own_tasks
+        if scheduled := _TASK_FILE.match(name):
+            return scheduled[1] not in self.own_tasks
+        return not self.judges_nameless_files

@@ -22,9 +22,10 @@ _CONNECT_SECONDS = 5
 
 
 class Cut(Enum):
-    """The tap closes the link in place of an answer."""
+    """In place of an answer the tap closes the link, or loses the request."""
 
     LINK = "link"
+    REQUEST = "request"
 
 
 # Takes a plain request; gives the answer that the tap sends in the meter's place, or None to let the request pass.
@@ -51,7 +52,7 @@ class Tap:
     ) -> None:
         """`names` are the concentrator's and the meter's, for the trace."""
         self.requests: list[TappedRequest] = []
-        self.unopened = 0
+        self.unopened, self.url = 0, ""
         # Each of these is tried on a ciphered request.
         self.keys = [keys] if keys else []
         self.interceptor: Interceptor = lambda _: None
@@ -63,7 +64,8 @@ class Tap:
 
     def listen(self, host: str, port: int) -> str:
         """Returns the URL at which the concentrator finds the meter."""
-        return f"tcp://{authority(host, self._reactor.listen(self._open_session, host, port))}"
+        self.url = f"tcp://{authority(host, self._reactor.listen(self._open_session, host, port))}"
+        return self.url
 
     def hold_next_request(self, meanwhile: Callable[[], object] | None) -> None:
         """The concentrator is kept waiting for the meter while this runs, in a thread of its own."""
@@ -115,6 +117,8 @@ class Tap:
         if answer is Cut.LINK:
             concentrator.close()
             meter.close()
+        elif answer is Cut.REQUEST:
+            entry.note += " (lost at the tap)"
         elif answer:
             reply = wrapper.WrapperFrame(frame.destination, frame.source, answer.encode())
             self._trace.record(BENCH, self._names[0], reply.encode(), f"{answer.service} in the meter's place")

@@ -22,7 +22,7 @@ class MeterOutcome:
             return "success"
         if self.status is MeterStatus.ERROR and self.error:
             return f"error {self.error}"
-        return f"MeterStatus {self.status}" + (f" with {self.error}" if self.error else "")
+        return f"MeterStatus {self.status.value}" + (f" with {self.error}" if self.error else "")
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,8 @@ VERSION: str = _DOCUMENT["version"]
 RESET_ALL_CONTRACTS: int = _DOCUMENT["billing"]["reset_all_contracts"]
 RESET_CONTRACT_1: int = _DOCUMENT["billing"]["reset_contract_1"]
 NETWORK_PARAMETERS = frozenset(_DOCUMENT["network_parameters"])
+# The start and the stop of a cycle (8.14).
+CYCLE_TIME = "%Y/%m/%d %H:%M"
 SCHEMA_FOLDER = FOLDER / "xsd"
 WSDL_FOLDER = FOLDER / "wsdl"
 ERROR_PAIRS = frozenset(

@@ -10,6 +10,7 @@ from meterbench.emulators.concentrator.downlink import Downlink
 from meterbench.emulators.concentrator.jobs import JobRunner
 from meterbench.emulators.concentrator.meter_table import MeterTable
 from meterbench.emulators.concentrator.orders import Orders
+from meterbench.emulators.concentrator.own_clock import OwnClock
 from meterbench.emulators.concentrator.parts import Kind, Part, Route, part_classes, routes
 from meterbench.emulators.concentrator.pointers import Pointers
 from meterbench.emulators.concentrator.power import Power
@@ -40,7 +41,7 @@ class EmulatedConcentrator:
         tls: Tls | None = None,
     ) -> None:
         """`meters` are those on its power line. `head_ends` holds the SOAP and FTP URLs that each is first set to."""
-        self.id, self.clock, self.zone, self.variants = device_id, clock, zone, frozenset(variants)
+        self.id, self.clock, self.zone, self.variants = device_id, OwnClock(clock), zone, frozenset(variants)
         self.power_line, self.first_head_ends, self.tls = dict(meters), head_ends, tls or Tls()
         # The state of each stimulus that the concentrator itself has had.
         self.world: dict[str, str] = {}
@@ -87,6 +88,10 @@ class EmulatedConcentrator:
         """An event of annex E, with its D1 and D2."""
         for part in self.all_parts:
             part.event_logged(group, code, details)
+
+    def count_traffic(self, received: int = 0, sent: int = 0) -> None:
+        for part in self.all_parts:
+            part.traffic(received, sent)
 
     def stimulate(self, stimulus: str, state: str) -> None:
         def apply() -> None:

@@ -1,5 +1,6 @@
 """B07 with S12, and B41 with S41 (8.14, 8.15)."""
 
+from meterbench.emulators.concentrator.cycles import Cycles
 from meterbench.emulators.concentrator.parts import Part, own_order, own_report
 from meterbench.emulators.concentrator.work import Query, Work
 from meterbench.protocols.stg.messages import Message, Record
@@ -13,11 +14,11 @@ class Configuration(Part):
     @own_report("S12")
     def parameters(self, query: Query) -> list[Record]:
         dtc = self.dtc
-        return [Record("S12", dtc.settings.report("S12"), dtc.tasks.report())]
+        return [Record("S12", self.fields("S12"), [*dtc.tasks.report(), *dtc.part(Cycles).report()])]
 
     @own_report("S41")
     def communication(self, query: Query) -> list[Record]:
-        return [Record("S41", self.dtc.settings.report("S41"))]
+        return [Record("S41", self.fields("S41"))]
 
     @own_order("B07", report="S12")
     @own_order("B41", report="S41")
@@ -25,9 +26,15 @@ class Configuration(Part):
         if not order.content:
             return RequestStatus.MALFORMED_REQUEST
         record = order.content[0]
-        applied = [self.dtc.settings.update(record.fields), *map(self.apply, record.children)]
+        applied = [self.update(record), *map(self.apply, record.children)]
         self.log_change(order.name)
         return self.status(applied)
+
+    def fields(self, report: str) -> dict[str, str]:
+        return self.dtc.settings.report(report)
+
+    def update(self, record: Record) -> bool:
+        return self.dtc.settings.update(record.fields)
 
     def apply(self, element: Record) -> bool:
         served = self.dtc.route("configuration", element.tag)

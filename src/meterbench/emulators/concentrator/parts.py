@@ -97,6 +97,9 @@ class Part:
     def parameter_changed(self, name: str, old: str, new: str) -> None:
         """By a B07 or a B41."""
 
+    def traffic(self, received: int, sent: int) -> None:
+        """Bytes from and to a head end."""
+
     def event_logged(self, group: int, code: int, details: tuple[str, ...]) -> None:
         """An event of annex E, with its D1 and D2."""
 

@@ -1,7 +1,7 @@
 """The concentrator's replica of the meters' history (6.3, 7.2.1)."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import tzinfo
 
 from meterbench.emulators.concentrator.parts import Part
@@ -65,8 +65,11 @@ class Store(Part):
         # A meter whose clock lags has yet to make its last entries of the timeframe.
         settled = max([self.dtc.clock.now() - self.dtc.settings["TimeDev"], *(moment for moment, _ in dated)])
         if settled >= start:
-            replica.add_span(start, min(end, settled))
+            self.mark_complete(meter_id, replace(query, timeframe=(start, min(end, settled))))
         replica.trim()
+
+    def mark_complete(self, meter_id: str, query: Query) -> None:
+        self._replica(meter_id, query).add_span(*query.timeframe)
 
     def forget(self, meter_id: str, reports: Collection[str]) -> None:
         known = self._replicas.get(meter_id, {})

@@ -45,7 +45,6 @@ class Transfer:
 class Uplink(Part):
     def start(self) -> None:
         self.transfers: deque[Transfer] = deque(maxlen=_TRANSFERS_KEPT)
-        self.bytes_sent = 0
         self._random = random.Random(self.dtc.id)
         self._last_stamps: dict[tuple[int, str], tuple[int | None, float]] = {}
 
@@ -98,7 +97,7 @@ class Uplink(Part):
 
     def post(self, url: str, call: SoapCall) -> bool:
         body = self.envelope(call)
-        self.bytes_sent += len(body)
+        self.dtc.count_traffic(sent=len(body))
         response = judge(http.post(url, self.action(call), body, _TIMEOUT_SECONDS, self.dtc.tls.client).body).call
         return response is not None and response.acknowledges
 
@@ -131,7 +130,7 @@ class Uplink(Part):
     def put(self, head_end: int, account: tuple[str, str, str], name: str, content: bytes) -> Job[bool]:
         def store(url: str) -> bytes:
             ftp.upload(url, name, content, _TIMEOUT_SECONDS)
-            self.bytes_sent += len(content)
+            self.dtc.count_traffic(sent=len(content))
             return content
 
         transfer, _ = yield from self._transfer("Put", head_end, account, name, store)

@@ -8,6 +8,7 @@ from meterbench.emulators.concentrator.parts import Kind, Part
 from meterbench.emulators.concentrator.requests import EARLIEST
 from meterbench.emulators.concentrator.work import Query, Rejected, Requester, Work
 from meterbench.protocols.stg import soap
+from meterbench.protocols.stg.envelopes import envelope_fault
 from meterbench.protocols.stg.messages import Message
 from meterbench.protocols.stg.soap import SoapCall
 from meterbench.protocols.stg.statuses import RequestStatus
@@ -24,9 +25,6 @@ _LONGEST_SYNCHRONOUS_SECONDS = 3600
 class WebService(Part):
     """It runs in the caller's thread, while a job may be waiting for a meter."""
 
-    def start(self) -> None:
-        self.bytes_received = 0
-
     def secure(self, connected: socket.socket) -> socket.socket:
         assert self.dtc.tls.server is not None
         return self.dtc.tls.server.wrap_socket(connected, server_side=True)
@@ -34,7 +32,9 @@ class WebService(Part):
     def serve(self, request: Request) -> Response:
         if not self.dtc.power.is_up:
             return Response(HTTPStatus.SERVICE_UNAVAILABLE)
-        self.bytes_received += len(request.body)
+        self.dtc.count_traffic(received=len(request.body))
+        if code := self.envelope_fault(request.body):
+            return self.fault("the envelope is not one that this service can process", code)
         judgement = self.read(request)
         call = judgement.call
         if judgement.refusal:
@@ -57,8 +57,11 @@ class WebService(Part):
     def read(self, request: Request) -> Judgement:
         return judge(request.body)
 
-    def fault(self, text: str) -> Response:
-        return Response(HTTPStatus.INTERNAL_SERVER_ERROR, soap.fault(text))
+    def envelope_fault(self, body: bytes) -> str | None:
+        return envelope_fault(body)
+
+    def fault(self, text: str, code: str = "Client") -> Response:
+        return Response(HTTPStatus.INTERNAL_SERVER_ERROR, soap.fault(text).replace(b":Client<", f":{code}<".encode()))
 
     def respond(self, call: SoapCall, result: bool | str) -> Response:
         return Response(HTTPStatus.OK, self.dtc.uplink.envelope(call.response(result)))

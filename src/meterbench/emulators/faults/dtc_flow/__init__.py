@@ -1,0 +1,1 @@
+"""Faults in how a concentrator takes requests, runs its tasks and answers."""
