@@ -20,7 +20,7 @@ _POLL_SECONDS = 2
 CountedMessages = list[tuple[int, Exchange]]
 
 
-def _next_push(alarms: AlarmClient, timeouts: Timeouts, subject: str = "the push") -> Push:
+def next_push(alarms: AlarmClient, timeouts: Timeouts, subject: str = "the push") -> Push:
     push = alarms.listener.take(timeouts.event)
     if push is None and not alarms.listener.pushes:
         raise Inconclusive(
@@ -93,7 +93,7 @@ def alternate_reads_and_pushes(
         alarms.read("register", ALARMS[name].register)
         counted.append((alarms.meter.client.association.server_counter or 0, alarms.meter.last_exchange))
         cause_begins(stimuli, name)
-        push = _next_push(alarms, timeouts)
+        push = next_push(alarms, timeouts)
         if not isinstance(push.message, Ciphered):
             raise Inconclusive("the push is not ciphered, so it has no counter")
         counted.append((push.message.counter, push.evidence))
@@ -111,7 +111,7 @@ def counters_rise(counted: CountedMessages) -> None:
 
 @then(parsers.parse("the meter pushes a descriptor with {name}"))
 def descriptor_is_pushed(alarms: AlarmClient, timeouts: Timeouts, name: str) -> None:
-    alarm, push = ALARMS[name], _next_push(alarms, timeouts)
+    alarm, push = ALARMS[name], next_push(alarms, timeouts)
     bits = alarms.descriptor_in(push, alarm.register)
     pushed = expect(f"0x{bits:08X}", f"pushed descriptor {alarm.register}")
     pushed.to_meet(bool(bits & alarm.mask), f"bit {alarm.bit} set", push.evidence)
@@ -169,7 +169,7 @@ def follow_table(
         elif action != "nothing":
             raise LookupError(f"step {step} of the table has an unknown action: {action}")
         if pushed:
-            push = _next_push(alarms, timeouts, f"step {step}, the push")
+            push = next_push(alarms, timeouts, f"step {step}, the push")
             expect(pattern(alarms.descriptor_in(push, number)), f"step {step}, the push").to_be(pushed, push.evidence)
         else:
             _expect_no_push(alarms, timeouts, f"step {step}, the push")
@@ -183,14 +183,14 @@ def follow_table(
 
 @then(parsers.parse("the push goes from wrapper port {source:d} to wrapper port {destination:d}"))
 def push_is_addressed(alarms: AlarmClient, timeouts: Timeouts, source: int, destination: int) -> None:
-    push = _next_push(alarms, timeouts)
+    push = next_push(alarms, timeouts)
     route = push.frame and f"{push.frame.source} to {push.frame.destination}"
     expect(route, "the wrapper ports").to_be(f"{source} to {destination}", push.evidence)
 
 
 @then("the push has general-glo-ciphering with the declared protection, and the keys open it")
 def push_is_ciphered(alarms: AlarmClient, timeouts: Timeouts) -> None:
-    push, client = _next_push(alarms, timeouts), alarms.meter.clients["management"]
+    push, client = next_push(alarms, timeouts), alarms.meter.clients["management"]
     message = push.message
     observe("ciphered-push", isinstance(message, Ciphered))
     general = isinstance(message, Ciphered) and message.tag[0] == GENERAL_GLOBAL

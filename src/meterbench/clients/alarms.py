@@ -6,7 +6,7 @@ from typing import Literal
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
 from meterbench.clients.push import Push, PushListener
-from meterbench.protocols.dlms.data import array, double_long_unsigned, long_unsigned
+from meterbench.protocols.dlms.data import Data, array, double_long_unsigned, long_unsigned
 from meterbench.protocols.dlms.profile import Column, read_columns
 from meterbench.specs.alarms import ALARM_REGISTERS, Alarm
 from meterbench.specs.obis import Attribute
@@ -15,6 +15,7 @@ from meterbench.specs.vocabulary import Change
 
 _OBJECTS = object_model("idis")
 _PUSH = _OBJECTS["push-on-alarm"]
+_ALL_BITS = 0xFFFFFFFF
 Part = Literal["register", "descriptor", "filter"]
 
 
@@ -34,6 +35,15 @@ class AlarmClient:
         meter.change(_PUSH.attribute("send_destination_and_method"), listener.destination)
         meter.change(_PUSH.attribute("communication_window"), array([]))
         meter.change(_PUSH.attribute("randomisation_start_interval"), long_unsigned(0))
+
+    def also_push(self, attributes: Sequence[Attribute]) -> None:
+        self._pushed += [Column(each) for each in attributes if Column(each) not in self._pushed]
+        self.meter.change(_PUSH.attribute("push_object_list"), array(column.to_data() for column in self._pushed))
+
+    def let_all_through(self) -> None:
+        self.watch_only(())
+        for number in ALARM_REGISTERS:
+            self.meter.change(_attribute("filter", number), double_long_unsigned(_ALL_BITS))
 
     def watch_only(self, alarms: Sequence[Alarm]) -> None:
         """Filter out every other alarm, and start from clear registers and descriptors."""
@@ -60,9 +70,12 @@ class AlarmClient:
         self.read("register", number)
         self.meter.set(_attribute("register", number), double_long_unsigned(0), Change.DATA)
 
-    def descriptor_in(self, push: Push, number: int) -> int:
+    def value_in(self, push: Push, attribute: Attribute) -> Data:
         values = push.notification(self.meter.clients["management"].keys).value.members(len(self._pushed))
-        return values[self._pushed.index(Column(_attribute("descriptor", number)))].integer
+        return values[self._pushed.index(Column(attribute))]
+
+    def descriptor_in(self, push: Push, number: int) -> int:
+        return self.value_in(push, _attribute("descriptor", number)).integer
 
     def _clear(self) -> None:
         for number in ALARM_REGISTERS:

@@ -1,4 +1,4 @@
-"""The supply breaker of a meter, over DLMS."""
+"""The supply breaker of a meter, or another of its disconnect controls, over DLMS."""
 
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
@@ -16,17 +16,27 @@ _POLL_SECONDS = 0.5
 
 
 class Breaker:
-    def __init__(self, meter: Meter, control: ObjectSpec, clock: Clock) -> None:
-        self.meter = meter
-        self._control, self._clock = control, clock
+    def __init__(
+        self,
+        meter: Meter,
+        control: ObjectSpec,
+        clock: Clock,
+        name: str = "the breaker",
+        move_seconds: float = _MOVE_SECONDS,
+    ) -> None:
+        self.meter, self.name = meter, name
+        self._control, self._clock, self._move_seconds = control, clock, move_seconds
 
     def state(self) -> ControlState:
         return ControlState(self.meter.get(self._control.attribute("control_state")).integer)
 
     def state_after_moving_to(self, expected: ControlState) -> ControlState:
-        deadline = self._clock.now() + _MOVE_SECONDS
+        return self.await_state(expected, self._move_seconds)
+
+    def await_state(self, expected: ControlState, timeout: float) -> ControlState:
+        deadline = self._clock.now() + timeout
         while (state := self.state()) != expected and self._clock.now() < deadline:
-            self._clock.sleep(_POLL_SECONDS)
+            self._clock.sleep(_POLL_SECONDS if timeout <= _MOVE_SECONDS else _MOVE_SECONDS)
         return state
 
     def supplies(self) -> bool:
@@ -39,10 +49,17 @@ class Breaker:
         self.remember()
         self._write_mode(mode)
 
-    def bring_to(self, state: ControlState) -> None:
-        """Reach the state by remote commands, and leave the control mode as it is."""
+    def bring_to(self, state: ControlState, mode: int | None = None) -> None:
+        """Reach the state by remote commands, and end in this control mode, or else in the present one."""
         self.remember()
-        self._reach(state, self.mode())
+        self._reach(state, self.mode() if mode is None else mode)
+
+    def attempt(self, method: str) -> None:
+        """Any result will do, since a meter may refuse a transition that its control mode forbids."""
+        self.remember()
+        client = self.meter.client
+        client.invoke(self._control.method(method), integer(0))
+        self.meter.last_exchange = client.last_exchange
 
     def command(self, method: str) -> None:
         """Invoke remote_disconnect or remote_reconnect, whatever the state."""
@@ -51,7 +68,7 @@ class Breaker:
 
     def remember(self) -> None:
         """Put state and mode back as they are now when the case ends, whoever changes them."""
-        what = f"the breaker of {self.meter.id or 'the meter'}"
+        what = f"{self.name} of {self.meter.id or 'the meter'}"
         self.meter.changes.require(Change.SUPPLY, f"operating {what}")
         if not self.meter.changes.will_undo(what):
             state, mode = self.state(), self.mode()
@@ -69,7 +86,7 @@ class Breaker:
             return
         self._invoke(method)
         if (reached := self.state_after_moving_to(goal)) != goal:
-            raise Refused(f"{method} left the breaker {reached.words}, not {goal.words}", self.meter.last_exchange)
+            raise Refused(f"{method} left {self.name} {reached.words}, not {goal.words}", self.meter.last_exchange)
 
     def _invoke(self, method: str) -> None:
         self.meter.invoke(self._control.method(method), integer(0), Change.SUPPLY)

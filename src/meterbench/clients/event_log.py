@@ -41,7 +41,6 @@ class EventLog:
         if not positions:
             wanted = event_object.obis if event_object else "anything but the time"
             raise Refused(f"the log {spec.obis} does not capture {wanted}", meter.last_exchange)
-        self.code_column = columns[positions[0]]
         self._position = positions[0]
 
     def all(self) -> list[LoggedEvent]:

@@ -3,9 +3,10 @@
 from meterbench.emulators.meter.behaviours import behaviour
 from meterbench.emulators.meter.idis.event_logs import code_if_supported
 from meterbench.emulators.meter.objects import CosemObject, Denied, Event
-from meterbench.emulators.meter.push import PushSetup
+from meterbench.emulators.meter.scripts import run_script
 from meterbench.protocols.dlms.data import Data, double_long_unsigned
 from meterbench.protocols.dlms.references import attribute_reference
+from meterbench.protocols.dlms.scripts import ScriptReference
 from meterbench.protocols.dlms.services import AccessResult
 from meterbench.specs.alarms import ALARM_OF_CODE, ALARMS, Alarm
 from meterbench.specs.idis_events import EVENTS
@@ -31,7 +32,8 @@ class AlarmMonitor(CosemObject):
         return attribute_reference(self.meter.objects[f"alarm-descriptor-{self.facts['number']}"].spec.value)
 
     def act(self) -> None:
-        self.meter.find("push-on-alarm", PushSetup).trigger()
+        for actions in self.get("actions").items:
+            run_script(self.meter, ScriptReference.from_data(actions.items[0]))
 
 
 @behaviour("alarm-descriptor")

@@ -64,9 +64,12 @@ class Watcher(CosemObject):
         self.stored["monitored_value"] = value
 
     def cross(self, upwards: bool, actions: Data) -> None:
+        self.report(upwards)
+        self.run(ScriptReference.from_data(actions.members(2)[not upwards]))
+
+    def report(self, upwards: bool) -> None:
         if "events" in self.facts:
             self.meter.emit(self.facts["events"].replace("*", "exceeded" if upwards else "ok"))
-        self.run(ScriptReference.from_data(actions.members(2)[not upwards]))
 
     def run(self, script: ScriptReference) -> None:
         run_script(self.meter, script)
@@ -121,9 +124,12 @@ class Limiter(Watcher):
         return [self.excess]
 
     def compare(self, value: float) -> None:
-        threshold = self.read_threshold_active().value
+        threshold = self.threshold()
         over = bool(threshold) and value > threshold
         self.excess.follow(over, max(self.duration(over), _MEASURING_SECONDS))
+
+    def threshold(self) -> float:
+        return float(self.read_threshold_active().value or 0)
 
     def duration(self, over: bool) -> float:
         return self.get("min_over_threshold_duration" if over else "min_under_threshold_duration").integer

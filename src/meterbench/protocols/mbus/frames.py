@@ -28,6 +28,10 @@ class NotAFrame(ValueError):
     pass
 
 
+class DamagedFrame(NotAFrame):
+    """It begins as a frame does, and is as long as one."""
+
+
 @dataclass(frozen=True)
 class Frame:
     """A short frame has no `content`. That of a long one begins with the CI field."""
@@ -71,7 +75,7 @@ def read_frame(stream: bytes) -> tuple[Frame, int] | None:
         return None
     body, (checksum, stop) = stream[start : size - 2], stream[size - 2 : size]
     if checksum != sum(body) % 256:
-        raise NotAFrame(f"the checksum is 0x{checksum:02X}, and the bytes add up to 0x{sum(body) % 256:02X}")
+        raise DamagedFrame(f"the checksum is 0x{checksum:02X}, and the bytes add up to 0x{sum(body) % 256:02X}")
     if stop != _STOP:
-        raise NotAFrame(f"the frame ends with 0x{stop:02X}, not 0x{_STOP:02X}")
+        raise DamagedFrame(f"the frame ends with 0x{stop:02X}, not 0x{_STOP:02X}")
     return Frame(body[0], body[1], bytes(body[2:])), size
