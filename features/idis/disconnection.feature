@@ -226,6 +226,13 @@ Feature: Disconnection and reconnection
       Then the meter refuses to execute the script
       And the breaker stays connected
 
+    @id:idis-breaker-scripts-closed-unconfirmed @req:IDIS-6.5.1-e @needs:link=wrapper @needs:client=public
+    @catches:switching-scripts-open-to-clients
+    Scenario: The pre-established client is ignored
+      Given the breaker is connected in control mode 2
+      When the pre-established client sends an order to execute script 3 of the disconnector script table
+      Then the breaker stays connected
+
   Rule: A meter that supports it logs what the breaker should not do
 
     @id:idis-breaker-failure @req:IDIS-10-e68 @catches:switching-failure-unnoticed

@@ -80,6 +80,13 @@ Feature: Load relays
       Then the meter refuses to execute the script
       And relay 1 stays connected
 
+    @id:idis-relay-scripts-closed-unconfirmed @req:IDIS-6.8.1-e @needs:link=wrapper @needs:client=public
+    @catches:switching-scripts-open-to-clients
+    Scenario: The pre-established client is ignored
+      Given relay 1 is connected in control mode 2
+      When the pre-established client sends an order to execute script 3 of the load management script table
+      Then relay 1 stays connected
+
   @needs:extensions=d
   Rule: The limiter and the fuse supervision leave the relays alone
 

@@ -98,6 +98,14 @@ Feature: The valves of the submeters
       Then the meter refuses to execute the script
       And valve 1 stays connected
 
+    @id:idis-valve-scripts-closed-unconfirmed @req:IDIS-6.5.2-e @needs:link=wrapper @needs:client=public
+    @catches:switching-scripts-open-to-clients
+    Scenario: The pre-established client is ignored
+      Given a submeter is installed on channel 1
+      And valve 1 is connected in control mode 2
+      When the pre-established client sends an order to execute script 9 of the M-Bus disconnector script table
+      Then valve 1 stays connected
+
   Rule: A meter that supports it logs what the submeter reports of its valve
 
     @id:idis-valve-opened-by-hand @req:IDIS-10-e160 @needs:optional-events=valve-manual-connection

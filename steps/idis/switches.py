@@ -9,6 +9,7 @@ from meterbench.clients.breaker import Breaker
 from meterbench.clients.errors import Refused
 from meterbench.clients.event_log import WatchedLogs
 from meterbench.clients.meter import Meter
+from meterbench.clients.pre_established import PreEstablishedClient, action_request
 from meterbench.clock import Clock
 from meterbench.lab.declaration import Declaration
 from meterbench.lab.lab_file import Timeouts
@@ -146,6 +147,13 @@ def execute_script(meter: Meter, client: str, number: str, table: str) -> Access
         result = None
     meter.last_exchange = held.last_exchange
     return result
+
+
+@when(parsers.re(rf"the pre-established client sends an order to execute script (?P<number>\d+) of {_TABLE}"))
+def order_script(meter: Meter, pre_established: PreEstablishedClient, number: str, table: str) -> None:
+    meter.changes.require(Change.SUPPLY, "executing a script that operates a switch")
+    request = action_request(_OBJECTS[_TABLES[table][0]].method("execute"), long_unsigned(int(number)))
+    pre_established.send([pre_established.protect(request)], f"ACTION: execute script {number}")
 
 
 @then("the meter refuses to execute the script")
