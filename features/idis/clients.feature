@@ -121,7 +121,7 @@ Feature: The three clients and their services
       When the pre-established client sends that message <form>
       Then the meter has that message
 
-      @catches:general-request-in-one-block-only
+      @catches:pre-established-client-has-no-blocks
       Examples:
         | form              |
         | in general blocks |

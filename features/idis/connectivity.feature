@@ -106,7 +106,8 @@ Feature: Auto connect and wake-up
 
     @id:idis-wake-up-pushes @req:IDIS-8.3-f @needs:push-listener @catches:reconnection-not-pushed
     Scenario: A wake-up triggers the push on connectivity
-      Given the connectivity push is aimed at the bench
+      Given the meter's pushes reach the bench
+      And the connectivity push is aimed at the bench
       And the bench's number is an allowed caller of type 1
       And the meter has left the network in auto connect mode 104
       When the bench sends an empty SMS

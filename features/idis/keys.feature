@@ -141,8 +141,8 @@ Feature: Keys, system titles and frame counters
     @catches:dedicated-key-shares-counter @catches:dedicated-counter-carried-over
     Scenario: Its frame counter starts anew with each key, and leaves the global one alone
       Given the management client holds a working association
-      When in a new association it reads under a dedicated key with the frame counters 1, 1000000
-      And in a new association it reads under a dedicated key with the frame counters 1, 2
+      When in a new association it reads under a dedicated key with the frame counters 1, 2
+      And in a new association it reads under a dedicated key with the frame counters 1, 1000000
       Then each of these requests is served
       And the unicast counter has not followed the dedicated key
 

@@ -43,9 +43,8 @@ class Connectivity:
 
     def set_window(self, start: float, end: float) -> None:
         self._prepare()
-        zone = self.local.zone
-        now, self.window_opens = self.local.time().instant(zone), self.clock.now() + start
-        window = windows_data(Window.between(now + start, now + end, zone))
+        window = windows_data(Window.around(self.local.time().wall, start, end))
+        self.window_opens = self.clock.now() + start
         self.local.change(_AUTO_CONNECT.attribute("calling_window"), window)
 
     def set_mode(self, mode: int) -> None:
@@ -111,8 +110,8 @@ def bench_is_listed(meter: Meter, modem: Modem, listed: str) -> None:
 
 @given(parsers.parse("auto answer shares the line, and allows {count:d} call in a window that is open now"))
 def limit_calls(meter: Meter, count: int) -> None:
-    now = meter.time().instant(meter.zone)
-    meter.change(_AUTO_ANSWER.attribute("listening_window"), windows_data(Window.between(now, now + _DAY, meter.zone)))
+    window = Window.around(meter.time().wall, -_LOOK_SECONDS, _DAY)
+    meter.change(_AUTO_ANSWER.attribute("listening_window"), windows_data(window))
     meter.change(_AUTO_ANSWER.attribute("number_of_calls"), unsigned(count))
     meter.change(_AUTO_ANSWER.attribute("mode"), enum(_SHARED_LINE))
 

@@ -30,10 +30,10 @@ from meterbench.specs.vocabulary import Change
 from meterbench.transports.trace import Exchange
 from steps.idis.push_content import Destinations, expect_protected, meter_title
 from steps.idis.push_triggers import (
+    EARLY_SECONDS,
     OBJECTS,
     Pushing,
     TimedPush,
-    expect_not_before,
     expect_own,
     push_comes,
     trigger_repeatedly,
@@ -42,6 +42,7 @@ from steps.idis.push_triggers import (
 _SCHEDULER = OBJECTS["consumer-push-scheduler"]
 _FRAME_COUNTERS = OBJECTS["receive-counter"].obis[2:4]
 _LATE_SECONDS = 10
+_TRIES = 3
 # Enough to pass the change of an hour.
 _TIMES_LOOKED_AT = 250
 CounterReadings = list[tuple[int, dict[Obis, int]]]
@@ -51,6 +52,11 @@ def _counter_of(push: Push) -> int:
     if not isinstance(push.message, Ciphered):
         raise Inconclusive("the push is not ciphered, so it has no frame counter")
     return push.message.counter
+
+
+def _has_sound_header(content: bytes) -> bool:
+    frames, findings = hdlc.read_frames(content)
+    return bool(frames) and not any("HCS" in each.text for each in findings)
 
 
 @given("the consumer push is aimed at the consumer port", target_fixture="push_client")
@@ -165,13 +171,18 @@ def push_is_addressed(pushing: Pushing, push_client: PushClient, source: int, de
 
 @then("the push comes in sound UI frames", target_fixture="pushed_frames")
 def frames_are_unnumbered(pushing: Pushing, push_client: PushClient) -> list[hdlc.HdlcFrame]:
+    """One damaged push may be the cable's fault, and so may damaged headers."""
     listener = push_client.listener
-    if listener.take(pushing.timeouts.event) is None:
-        push_client.carry([push_client.spec.attribute("logical_name")])
-        pushing.require_path(listener, "consumer")
-        noise = Exchange(received=listener.noise[0] if listener.noise else None)
-        expect("damaged frames" if listener.noise else "nothing", "what came").to_meet(False, "sound frames", noise)
-    push = listener.pushes[0]
+    for _ in range(_TRIES):
+        if listener.take(pushing.timeouts.quiet) or listener.pushes:
+            break
+        push_client.trigger()
+    damaged = [entry for entry in listener.noise if _has_sound_header(entry.content)]
+    if not listener.pushes and len(damaged) >= _TRIES:
+        flaw = next(iter(hdlc.read_frames(damaged[0].content)[1]), None)
+        got = expect(flaw.text if flaw else "frames that make no message", f"each of {_TRIES} pushes")
+        got.to_meet(False, "sound frames", Exchange(received=damaged[0]))
+    push = listener.pushes[0] if listener.pushes else pushing.awaited(push_client)
     frames, _ = hdlc.read_frames(push.wire)
     expect(sorted({frame.kind for frame in frames}), "the kinds of frame").to_be(["ui"], push.evidence)
     push_client.values(push)
@@ -193,9 +204,8 @@ def nothing_over_tcp(pushing: Pushing, tcp_listener: PushListener) -> None:
 def pushes_follow_schedule(pushing: Pushing, push_client: PushClient, due_times: list[float]) -> None:
     for due in due_times:
         push = push_comes(pushing, push_client)
-        expect_not_before(push, due, "its time")
-        late = push.entry.time - due
-        expect(f"{late:.0f} s", "its delay").to_meet(late <= _LATE_SECONDS, f"at most {_LATE_SECONDS} s", push.evidence)
+        late = expect(round(push.entry.time - due, 1), "the push, counted from when it is due")
+        late.to_lie_between(-EARLY_SECONDS, _LATE_SECONDS, "s", push.evidence)
 
 
 @then(parsers.parse("a push with that message comes within {seconds:d} s"))

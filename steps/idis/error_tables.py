@@ -11,7 +11,7 @@ from meterbench.clients.defects import PROTECTION_DEFECTS, request_association
 from meterbench.clients.link_traffic import AARQ
 from meterbench.clients.probing import Outcome, outcome_of, probe
 from meterbench.clients.wrapper_probe import Aftermath, WrapperProbe
-from meterbench.clients.wrong_requests import WRITTEN_IN_VAIN, WRONG_REQUESTS
+from meterbench.clients.wrong_requests import EXECUTE, WRITTEN_IN_VAIN, WRONG_REQUESTS
 from meterbench.protocols.dlms import apdu, axdr
 from meterbench.protocols.dlms import services as xdlms
 from meterbench.protocols.dlms.acse import (
@@ -27,10 +27,12 @@ from meterbench.protocols.dlms.acse import (
 from meterbench.protocols.dlms.date_time import DateTime
 from meterbench.protocols.dlms.hdlc_defects import unused_address
 from meterbench.protocols.dlms.initiate import ConfirmedServiceError, InitiateError, InitiateResponse
+from meterbench.protocols.dlms.objects import read_object_list
 from meterbench.protocols.dlms.profile import Column, by_range
 from meterbench.protocols.dlms.security import Protection
 from meterbench.protocols.dlms.services import AccessResult, ExceptionResponse, Reference, ServiceError, StateError
 from meterbench.results.checks import Inconclusive, expect
+from meterbench.specs.obis import Obis
 from meterbench.specs.object_model import object_model
 from meterbench.specs.vocabulary import Change
 from steps.refusals import note_failed_attempt
@@ -68,6 +70,15 @@ def _release(conversation: Conversation, information: bytes | None, note: str) -
         reason = next((words for words, code in _REASONS.items() if code == outcome.message.reason), "another or none")
         return replace(outcome, text=f"an RLRE with the reason: {reason}")
     return outcome
+
+
+def _usable_script_table(conversation: Conversation) -> Obis:
+    """IDIS does not say here which scripts the client may run, so the object list does."""
+    listed = read_object_list(conversation.client.get(object_model("cosem")["association"].value))
+    for each in listed:
+        if each.class_id == EXECUTE.class_id and each.method_modes.get(EXECUTE.number):
+            return each.obis
+    raise Inconclusive("the object list lets the client run no script table")
 
 
 @given("the consumer message serves as a setting", target_fixture="setting")
@@ -174,6 +185,8 @@ def make_wrong_request(conversation: Conversation, request_name: str) -> Outcome
     if isinstance(request, xdlms.SetRequest) and request.reference.attribute in WRITTEN_IN_VAIN:
         conversation.meter.preserve(request.reference.attribute, Change.SETTINGS)
         conversation.client = conversation.meter.client
+    if isinstance(request, xdlms.ActionRequest) and request.method == EXECUTE:
+        request = replace(request, method=EXECUTE._replace(obis=_usable_script_table(conversation)))
     return probe(conversation.association, request, request_name)
 
 

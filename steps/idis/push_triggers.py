@@ -30,7 +30,7 @@ SETUP = f"(?P<setup>{'|'.join(_SETUPS)})"
 # The meter's clock is read in whole seconds, and a request takes time to arrive.
 EARLY_SECONDS = 2
 # By this much the way of one push may be longer than that of another.
-_JITTER_SECONDS = 5
+_JITTER_SECONDS = 10
 _TRIGGER_SECONDS = 6
 
 
@@ -93,10 +93,8 @@ def expect_own(client: PushClient, push: Push) -> None:
 
 
 def expect_not_before(push: Push, moment: float, what: str) -> None:
-    early = moment - push.entry.time
-    expect(f"{abs(early):.0f} s {'before' if early > 0 else 'after'} {what}", "the push").to_meet(
-        early <= EARLY_SECONDS, f"not before {what}", push.evidence
-    )
+    since = round(push.entry.time - moment, 1)
+    expect(since, f"the push, counted from when {what}").to_lie_between(-EARLY_SECONDS, None, "s", push.evidence)
 
 
 def _expect_none(client: PushClient, seconds: float) -> None:
@@ -137,15 +135,19 @@ def aim_at_closed_port(
 
 @given(parsers.parse("its communication window is from {start:d} s to {end:d} s from now"), target_fixture="opening")
 def set_window(push_client: PushClient, clock: Clock, start: int, end: int) -> float:
-    meter = push_client.meter
-    now, read_at = meter.time().instant(meter.zone), clock.now()
-    push_client.change("communication_window", windows_data(Window.between(now + start, now + end, meter.zone)))
+    wall, read_at = push_client.meter.time().wall, clock.now()
+    push_client.change("communication_window", windows_data(Window.around(wall, start, end)))
     return read_at + start
 
 
 @given("the bench knows how long that push takes", target_fixture="usual_delay")
 def measure_usual_delay(pushing: Pushing, push_client: PushClient) -> float:
     return trigger_repeatedly(pushing, push_client, 1)[0].delay
+
+
+@given("the meter's pushes reach the bench")
+def pushes_reach_bench(pushing: Pushing, push_listener: PushListener) -> None:
+    pushing.require_path(push_listener)
 
 
 @given("that push reaches the bench")
@@ -218,7 +220,7 @@ def push_comes(pushing: Pushing, push_client: PushClient) -> Push:
 @then("that push comes, and not before its time")
 def push_comes_in_time(pushing: Pushing, push_client: PushClient) -> None:
     due = push_client.triggered
-    expect_not_before(push_comes(pushing, push_client), due, "its time")
+    expect_not_before(push_comes(pushing, push_client), due, "it is due")
 
 
 @then("that push comes, and not before its window opens")
@@ -264,10 +266,8 @@ def push_is_given_up(pushing: Pushing, push_client: PushClient, seconds: int) ->
 @then(parsers.parse("none of these pushes is put off by more than {seconds:d} s"))
 def delays_are_bounded(timed_pushes: list[TimedPush], usual_delay: float, seconds: int) -> None:
     for each in timed_pushes:
-        delay = each.delay - usual_delay
-        expect(f"{delay:.0f} s", "the delay").to_meet(
-            delay <= seconds + 2 * _JITTER_SECONDS, f"at most {seconds} s", each.push.evidence
-        )
+        delay = round(each.delay - usual_delay, 1)
+        expect(delay, "the delay").to_lie_between(None, seconds + _JITTER_SECONDS, "s", each.push.evidence)
 
 
 @then("at least one of them is put off")

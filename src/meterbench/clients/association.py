@@ -24,17 +24,19 @@ from meterbench.protocols.dlms.general_blocks import BLOCK_HEADER
 from meterbench.protocols.dlms.initiate import (
     ConfirmedServiceError,
     Conformance,
+    InitiateError,
     InitiateRequest,
     InitiateResponse,
 )
 from meterbench.protocols.dlms.layout import Apdu
 from meterbench.protocols.dlms.reader import ENCODING_RULE
 from meterbench.protocols.dlms.security import SECURITY_RULE, Ciphered, Keys, Protection, SecurityError
-from meterbench.protocols.dlms.services import ExceptionResponse
+from meterbench.protocols.dlms.services import ExceptionResponse, ServiceError, StateError
 from meterbench.protocols.findings import Finding
 from meterbench.specs.obis import Attribute, Obis
 from meterbench.transports.errors import LinkError
 from meterbench.transports.link import Link
+from meterbench.transports.schemes import traits_of
 from meterbench.transports.trace import Entry, Exchange
 
 CLIENT_TITLE = b"MBHBENCH"
@@ -112,6 +114,13 @@ class Reply:
 
     def require_sound(self) -> None:
         require_sound(self.findings, self.exchange)
+
+
+def _says_already_open(message: Apdu | None) -> bool:
+    if isinstance(message, AssociationResponse):
+        refusal = ConfirmedServiceError.initiate(InitiateError.REFUSED_BY_THE_VDE_HANDLER)
+        return message.user_information == refusal.encode()
+    return message == ExceptionResponse(StateError.SERVICE_NOT_ALLOWED, ServiceError.OPERATION_NOT_POSSIBLE)
 
 
 class Association:
@@ -195,7 +204,7 @@ class Association:
 
     def request(self) -> AssociationResponse:
         """Send the AARQ. A refusal is returned, not raised."""
-        reply = self.offer(self.association_request(self.protected_initiate()).encode())
+        reply = self.offer_valid()
         response = reply.expecting(AssociationResponse)
         reply.require_sound()
         if self.accepted:
@@ -204,6 +213,14 @@ class Association:
             self.granted = initiated.expecting(InitiateResponse)
             initiated.require_sound()
         return response
+
+    def offer_valid(self) -> Reply:
+        """Over UDP an earlier association may have outlived its socket. It is then released first."""
+        reply = self.offer(self.association_request(self.protected_initiate()).encode())
+        if "udp-wrapper" not in traits_of(self.carrier.link.settings.url) or not _says_already_open(reply.message):
+            return reply
+        self.ask_for_release()
+        return self.offer(self.association_request(self.protected_initiate()).encode())
 
     def offer(self, request: bytes, note: str = "", secret: bytes | None = None) -> Reply:
         """Send these bytes as the AARQ, and judge nothing."""

@@ -73,7 +73,5 @@ class Conversation:
 
     def try_to_enter(self) -> Outcome:
         """Associate, authenticate and read on the present link, as far as the meter lets the client."""
-        association = self.association
-        request = association.association_request(association.protected_initiate()).encode()
-        opened = outcome_of(lambda: association.offer(request))
+        opened = outcome_of(self.association.offer_valid)
         return opened if opened.refused else self.authenticate_and_ask()

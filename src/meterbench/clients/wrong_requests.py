@@ -18,7 +18,7 @@ _OBJECTS = object_model("idis")
 _UNDEFINED, _REGISTER_CLASS, _NO_SCRIPT = 99, 3, 0x7FF0
 _NAME, _BUFFER = _OBJECTS["device-name"].value, _OBJECTS["load-profile"].value
 _WINDOW = _OBJECTS["push-interval-3"].attribute("communication_window")
-_EXECUTE = _OBJECTS["push-scripts"].method("execute")
+EXECUTE = _OBJECTS["push-scripts"].method("execute")
 _IMPOSSIBLE_TIME = replace(DateTime(2000, 1, 1, hour=0, minute=0, second=0), month=14)
 _ANY_SELECTOR = Selection(_UNDEFINED, unsigned(0))
 # What a faulty meter may store.
@@ -42,14 +42,14 @@ WRONG_REQUESTS = {
     "GET of an unknown attribute": _get(_NAME._replace(number=_UNDEFINED)),
     "GET under the id of another class": _get(_NAME._replace(class_id=_REGISTER_CLASS)),
     "SET of an unknown object": _set(TEXT._replace(obis=UNDEFINED_OBJECT), octet_string(b"")),
-    "ACTION of an unknown object": _action(_EXECUTE._replace(obis=UNDEFINED_OBJECT), long_unsigned(_NO_SCRIPT)),
-    "ACTION of an unknown method": _action(_EXECUTE._replace(number=_UNDEFINED), integer(0)),
+    "ACTION of an unknown object": _action(EXECUTE._replace(obis=UNDEFINED_OBJECT), long_unsigned(_NO_SCRIPT)),
+    "ACTION of an unknown method": _action(EXECUTE._replace(number=_UNDEFINED), integer(0)),
     "SET of a logical name": _set(TEXT._replace(number=1), octet_string(TEXT.obis)),
     "GET with an unknown selector": _get(_BUFFER, _ANY_SELECTOR),
     "SET with an unknown selector": _set(TEXT, octet_string(b"meter test"), _ANY_SELECTOR),
     "GET with a range that is no range": _get(_BUFFER, Selection(BY_RANGE, structure(unsigned(1), unsigned(2)))),
     "SET of a number where a list belongs": _set(_WINDOW, unsigned(0)),
-    "ACTION with a text for a number": _action(_EXECUTE, octet_string(b"none")),
+    "ACTION with a text for a number": _action(EXECUTE, octet_string(b"none")),
     "SET of a window in the 14th month": _set(_WINDOW, windows_data(Window(_IMPOSSIBLE_TIME, _IMPOSSIBLE_TIME))),
-    "ACTION of a script that is absent": _action(_EXECUTE, long_unsigned(_NO_SCRIPT)),
+    "ACTION of a script that is absent": _action(EXECUTE, long_unsigned(_NO_SCRIPT)),
 }

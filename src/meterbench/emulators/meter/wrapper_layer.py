@@ -47,6 +47,8 @@ class WrapperLayer:
 
     def answer_datagram(self, sender: Hashable, datagram: bytes) -> list[bytes]:
         now, application = self.meter.clock.now(), self.meter.application
+        if "udp-associations-by-host" in self.meter.variants and isinstance(sender, tuple):
+            sender = sender[0]
         timeout = application.inactivity_timeout or _UDP_INACTIVITY_SECONDS
         for idle in [key for key, (_, heard) in self._senders.items() if self.is_too_long(now - heard, timeout)]:
             application.end_all(self._senders.pop(idle)[0])

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Self
 
 from meterbench.protocols.coded import Coded
-from meterbench.protocols.dlms.data import Data, DataType, WrongType, enum, octet_string, structure
+from meterbench.protocols.dlms.data import Data, DataType, WrongType
 from meterbench.protocols.dlms.profile import logical_name
 from meterbench.specs.obis import Obis
 
@@ -29,11 +29,6 @@ class PushTransport(Coded):
     UDP = 1
     SMS = 4
     HDLC = 5
-
-
-def push_destination(address: str) -> Data:
-    """send_destination_and_method for A-XDR messages over TCP."""
-    return structure(enum(PushTransport.TCP), octet_string(address.encode("ascii")), enum(0))
 
 
 def scaler_of(scaler_unit: Data) -> int:

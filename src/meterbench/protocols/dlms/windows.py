@@ -1,12 +1,11 @@
 """Times in which a meter may push, call or answer: pairs of a start and an end, which may recur."""
 
 import math
-from dataclasses import replace
-from datetime import tzinfo
+from datetime import datetime, timedelta, tzinfo
 from typing import NamedTuple
 
 from meterbench.protocols.dlms.data import Data, DataType, array, structure
-from meterbench.protocols.dlms.date_time import NO_DEVIATION, UNSPECIFIED, DateTime
+from meterbench.protocols.dlms.date_time import DateTime
 from meterbench.protocols.dlms.recurrence import SECOND_LAST_DAY, Recurrence
 
 
@@ -15,10 +14,9 @@ class Window(NamedTuple):
     end: DateTime
 
     @classmethod
-    def between(cls, start: float, end: float, zone: tzinfo) -> "Window":
-        """In local time, with no deviation and no status."""
-        stamps = (DateTime.at(moment, zone) for moment in (start, end))
-        return cls(*(replace(each, deviation=NO_DEVIATION, status=UNSPECIFIED) for each in stamps))
+    def around(cls, wall: datetime, start: float, end: float) -> "Window":
+        """From and until so many seconds after a reading of the meter's clock."""
+        return cls(*(DateTime.local(wall + timedelta(seconds=each)) for each in (start, end)))
 
     def next_edges(self, after: float, zone: tzinfo) -> tuple[float, float]:
         """When it next opens, and next closes."""

@@ -130,6 +130,17 @@ class NoAction(Services):
         return super().serve(session, request)
 
 
+@fault("pre-established-client-has-no-blocks")
+class NoBlocks(ApplicationLayer):
+    """Offers general block transfer only where an AARQ has negotiated it."""
+
+    def session_of(self, sessions: Sessions, name: str) -> Session | None:
+        session = super().session_of(sessions, name)
+        if session and name == _PRE_ESTABLISHED:
+            session.conformance &= ~Conformance.GENERAL_BLOCK_TRANSFER
+        return session
+
+
 @fault("pre-established-client-may-read")
 class MayRead(Services):
     """Offers the pre-established client GET."""
