@@ -10,10 +10,11 @@ from meterbench.clients.tap import Tap
 from meterbench.clock import Clock, VirtualClock, WallClock
 from meterbench.emulators.concentrator.concentrator import EmulatedConcentrator
 from meterbench.emulators.faults import FAULTS, Fault
+from meterbench.emulators.meter.courier import Courier
 from meterbench.emulators.meter.eredes.notifications import EventNotifier
 from meterbench.emulators.meter.meter import EmulatedMeter
 from meterbench.emulators.meter.ports import DlmsPort, serve_dlms, serve_han
-from meterbench.emulators.meter.push import Courier, PushSetup
+from meterbench.emulators.meter.push import PushSetup
 from meterbench.lab.lab_file import Device, Listener, Timeouts
 from meterbench.lab.stimuli import Provider, command_provider
 from meterbench.protocols.stg.criteria import Criteria

@@ -8,7 +8,7 @@ from meterbench.emulators.meter.access import ObjectAccess
 from meterbench.emulators.meter.identity import SapAssignment
 from meterbench.emulators.meter.idis.identity import IdisDeviceName
 from meterbench.emulators.meter.objects import CosemObject
-from meterbench.emulators.meter.security import SecuritySetup
+from meterbench.emulators.meter.security_setup import SecuritySetup
 from meterbench.emulators.meter.session import Session
 from meterbench.protocols.dlms.data import Data, array, octet_string, structure
 from meterbench.protocols.dlms.services import Selection
