@@ -108,9 +108,10 @@ class Need:
                 else f"the lab has no secrets of the {self.value} client{where}"
             )
         if self.name == "spare-key":
-            client = meter.credentials().get("management")
+            name = "secure-general" if "secure-general" in meter.declaration.clients else "management"
+            client = meter.credentials().get(name)
             ready = client is None or (client.master_key and client.spare_key)
-            return None if ready else f"the lab has no master_key and spare_key of the management client{where}"
+            return None if ready else f"the lab has no master_key and spare_key of the {name} client{where}"
         if meter.emulated:
             return None
         present = {
