@@ -28,6 +28,7 @@ from steps.report_values import ReportedValues
 
 # So far back that it has also passed on a meter whose clock lags.
 _ACTIVATION_AGO = 900
+_TASK = "901"
 _SIDES = ("ActiveCalendars", "LatentCalendars")
 
 
@@ -196,9 +197,11 @@ def billing_came_last(prepared: PreparedOrder, order: Transaction, meters: list[
 @given(parsers.parse("a task sends the meter's S04 every {minutes:d} min"), target_fixture="first_run")
 def schedule_s04(concentrator: Concentrator, meter: Meter, minutes: int) -> float:
     """Its first run is half a period from now, so that its timeframe has what the next steps do."""
+    if any(task.fields.get("TpTar") == _TASK for task in concentrator.parameters().all("TP")):
+        raise Inconclusive(f"the concentrator has a task {_TASK} of its own")
     first_run = int(concentrator.now()) + minutes * 30
     fields = {
-        "TpTar": "901",
+        "TpTar": _TASK,
         "TpHi": concentrator.timestamp(first_run),
         "TpPer": str(Period(seconds=minutes * 60)),
         "TpMet": meter.id,

@@ -94,3 +94,9 @@ def refuse_method(interference: Interference, what: str) -> None:
     interference.rules.rules.append(
         lambda kind, target: AccessResult.TEMPORARY_FAILURE if (kind, target) == ("action", method) else None
     )
+
+
+@given(parsers.parse("the meter does not answer the request for {name} of {report}"))
+def stay_silent(interference: Interference, name: str, report: str) -> None:
+    attribute = fields_of(report)[name].attribute
+    interference.rules.rules.append(lambda kind, target: Cut.ANSWER if target == attribute else None)

@@ -45,17 +45,16 @@ class TapRules:
         verdicts = [verdict for target in targets if (verdict := self._verdict(kind, target)) is not None]
         if not verdicts:
             return None
-        if len(verdicts) < len(targets) and Cut.LINK not in verdicts:
+        cut = next((each for each in verdicts if isinstance(each, Cut)), None)
+        if len(verdicts) < len(targets) and cut is not Cut.LINK:
             self.unserved += 1
             # A change that is to be held back must not reach the meter.
             return None if kind == "get" else Cut.LINK
         self.applied += [(kind, target) for target in targets]
         assert isinstance(request, xdlms.Invocation)
-        return self._answer(request, [each for each in verdicts if not isinstance(each, Cut)], len(targets))
+        return cut or self._answer(request, [each for each in verdicts if not isinstance(each, Cut)])
 
-    def _answer(self, request: xdlms.Invocation, verdicts: list[Data | AccessResult], count: int) -> Apdu | Cut:
-        if len(verdicts) < count:
-            return Cut.LINK
+    def _answer(self, request: xdlms.Invocation, verdicts: list[Data | AccessResult]) -> Apdu | Cut:
         invoke, results = request.invoke, tuple(each for each in verdicts if isinstance(each, AccessResult))
         match request:
             case xdlms.GetRequest():

@@ -1,14 +1,17 @@
 """The reports that are one reading of a meter's attributes: instant values, parameters and counters."""
 
+from dataclasses import replace
+
 from meterbench.clients.meter import Meter
 from meterbench.emulators.concentrator.meter_data.field_access import FieldAccess
 from meterbench.emulators.concentrator.parts import Part, meter_report
 from meterbench.emulators.concentrator.work import Query
 from meterbench.protocols.stg.messages import Record
 from meterbench.specs.dtc_fields import MeterField, fields_of, place
-from meterbench.transports.errors import LinkError
+from meterbench.transports.errors import Silence
 
 _PHASE_UNKNOWN = "5"
+_HAN_SPEED_SECONDS = 4
 # The text of 8.1.4 has other names for some values than its table.
 _OTHER_NAMES = {"P": "Pimp", "FP": "PF", "Pf": "PP"}
 
@@ -60,7 +63,12 @@ class Readings(Part):
 
     def han_speed(self, meter: Meter, field: MeterField) -> str:
         """It is read last, because a meter may answer it with silence (8.2)."""
+        link = meter.client.association.carrier.link
+        link.settings = replace(link.settings, timeout=min(link.settings.timeout, _HAN_SPEED_SECONDS))
         try:
             return self.access.text(meter, field)
-        except LinkError:
-            return ""
+        except Silence as silence:
+            return self.unanswered(silence)
+
+    def unanswered(self, silence: Silence) -> str:
+        return ""

@@ -18,7 +18,7 @@ from meterbench.protocols.dlms.services import AccessResult
 from meterbench.protocols.stg.messages import Record
 from meterbench.specs.dtc_fields import MeterField, fields_of
 from meterbench.specs.obis import Attribute, Obis
-from meterbench.transports.errors import LinkError
+from meterbench.transports.errors import LinkError, Silence
 
 
 def _with_quantity(attribute: Attribute, swaps: dict[int, int]) -> Attribute:
@@ -222,6 +222,14 @@ class PhaseOne(Readings):
 
     def phase(self) -> str:
         return "1"
+
+
+@fault("han-speed-silence-fails-report")
+class SilenceFails(Readings):
+    """Takes a meter that does not answer for HanSpd for one that is out of reach."""
+
+    def unanswered(self, silence: Silence) -> str:
+        raise silence
 
 
 @fault("s26-ignores-its-parameter")
