@@ -237,7 +237,7 @@ Feature: B03, disconnecting and reconnecting a meter
 
   Rule: S18 tells what was done last
 
-    @id:dtc-s18 @req:DTC-9.3-d @catches:s18-gives-time-of-request @catches:s18-order-inverted
+    @id:dtc-s18 @req:DTC-9.3-d @req:DTC-6.6-orders @catches:s18-gives-time-of-request @catches:s18-order-inverted
     Scenario Outline: S18 after order <order>
       Given the breaker is <state>
       And B03 order <order> has succeeded

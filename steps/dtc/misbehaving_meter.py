@@ -99,4 +99,4 @@ def refuse_method(interference: Interference, what: str) -> None:
 @given(parsers.parse("the meter does not answer the request for {name} of {report}"))
 def stay_silent(interference: Interference, name: str, report: str) -> None:
     attribute = fields_of(report)[name].attribute
-    interference.rules.rules.append(lambda kind, target: Cut.ANSWER if target == attribute else None)
+    interference.rules.rules.append(lambda kind, target: Cut.REQUEST if target == attribute else None)

@@ -152,9 +152,10 @@ class Contracts(Part):
         return moment is not None and moment <= self.dtc.clock.now() - self.dtc.orders.check_delay()
 
     def send_billing(self, turn: Turn, dates: dict[int, DateTime]) -> Job[None]:
-        """A date with wildcards has no moment at which the entry could be fetched."""
+        """There is no entry to wait for if the date has wildcards, or is a COSEM one beyond the order's window."""
+        latest = self.dtc.clock.now() + self.dtc.settings["MaxOrderOutdate"]
         moments = {contract: moment for contract, when in dates.items() if (moment := self.moment(when)) is not None}
-        if not moments:
+        if not moments or max(moments.values()) > latest:
             return
         if (wait := max(moments.values()) + self.dtc.orders.check_delay() - self.dtc.clock.now()) > 0:
             yield RetryWait(wait)

@@ -92,11 +92,10 @@ class IgnoresCalendarType(CalendarRecords):
 
 @fault("b04-fills-in-wildcard-year")
 class FillsInYear(CalendarRecords):
-    """Puts the next leap year in an ActDate that has none."""
+    """Puts the year 2000 in an ActDate that has none."""
 
     def activation(self, text: str) -> DateTime:
-        year = int(self.dtc.timestamp()[:4])
-        return super().activation(text.replace("FFFF", str(year + 4 - year % 4), 1))
+        return super().activation(text.replace("FFFF", "2000", 1))
 
 
 @fault("b04-ignores-billing-day")
