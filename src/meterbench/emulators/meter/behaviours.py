@@ -35,8 +35,6 @@ def behaviour_named(name: str) -> type[Component]:
 
 def behaviour_of(spec: ObjectSpec) -> type[CosemObject]:
     import_all(__package__)
-    if spec.facts.keys() == {"table"} and spec.interface.id in (7, 40, 70):
-        return CosemObject
     kind = behaviour_named(spec.facts.get("behaviour") or _BY_CLASS.get(spec.interface.id, "stored"))
     if not issubclass(kind, CosemObject):
         raise TypeError(f"{spec.name} has the behaviour of a component, and is an object")
