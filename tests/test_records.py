@@ -142,8 +142,10 @@ def test_an_operator_answers_the_checklist_that_a_run_wrote(bench, tmp_path):
 )
 def test_the_label_is_what_the_results_support(verdict, needs, whole, label):
     facts = {"id": "", "device": "", "requirements": [], "title": "", "profile": "idis", "feature": ""}
-    case = CaseRecord(verdict=verdict, needs=needs, **facts)
-    assert label_of(read_model(DECLARATIONS / "idis.toml", Declaration), [case], whole).supported == label
+    case, over_ip = (CaseRecord(verdict=v, needs=n, **facts) for v, n in ((verdict, needs), ("pass", ["link=wrapper"])))
+    declaration = read_model(DECLARATIONS / "idis.toml", Declaration)
+    assert label_of(declaration, [case, over_ip], whole).supported == label
+    assert label_of(declaration, [case], whole).supported is None
 
 
 def test_a_declaration_that_claims_little_earns_no_label():

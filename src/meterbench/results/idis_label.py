@@ -12,6 +12,7 @@ from meterbench.specs.idis_identity import declared_extensions
 
 NO_CERTIFICATE = "This is no certificate: only the IDIS Association grants its label."
 _PROFILES = ("dlms", "idis")
+_OVER_IP = "link=wrapper"
 _SETTLED = (Verdict.PASS, Verdict.NOT_APPLICABLE)
 
 
@@ -20,6 +21,11 @@ def label_of(declaration: Declaration, cases: Iterable[CaseRecord], whole_suite:
     extensions = declared_extensions(declaration.options)
     remarks = [] if whole_suite else ["Only a part of the cases was selected."]
     remarks += _declaration_gaps(declaration)
+    cases = list(cases)
+    if all(
+        case.verdict is Verdict.NOT_APPLICABLE for case in cases if _OVER_IP in case.needs and case.profile == "idis"
+    ):
+        remarks.append("No case ran over IP.")
     open_cases = [case for case in cases if case.profile in _PROFILES and case.verdict not in _SETTLED]
     remarks += _trouble("basic cases", [case for case in open_cases if not _extensions_of(case)])
     basic_holds, earned = not remarks, []
@@ -36,9 +42,7 @@ def _declaration_gaps(declaration: Declaration) -> list[str]:
     """What every IDIS meter has must be declared, or else its cases would count as not applicable."""
     needed = load("idis_label")
     gaps = [name for name in needed["stated"] if name not in declaration.options]
-    for entry in needed["mandatory"]:
-        if declaration.meets(*entry.get("when", ())):
-            gaps += [each for each in entry["declares"] if not declaration.meets(each)]
+    gaps += [each for each in needed["mandatory"] if not declaration.meets(each)]
     return [f"The declaration lacks {', '.join(gaps)}, so mandatory cases were left out."] if gaps else []
 
 
