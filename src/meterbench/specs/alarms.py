@@ -5,9 +5,6 @@ from dataclasses import dataclass
 from meterbench.specs.files import load
 
 ALARM_REGISTERS = (1, 2)
-# 7.8: a push goes from the management logical device to the pre-established client.
-PUSH_SOURCE = 1
-PUSH_CLIENT = 102
 
 
 @dataclass(frozen=True)
