@@ -23,7 +23,7 @@ Feature: Associations on the local and the remote port, and how they end
     @id:idis-local-no-pre-established @req:IDIS-8.2.2-h @changes:settings @catches:pre-established-client-on-local-port
     Scenario: The pre-established client is not
       Given the local port works
-      And the bench has a consumer message to write
+      And a message of the pre-established client reaches the meter
       When the pre-established client sends that message on the local port
       Then the meter does not have that message
 

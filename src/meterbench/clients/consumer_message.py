@@ -3,7 +3,7 @@
 from meterbench.clients.meter import Meter
 from meterbench.clients.waiting import poll
 from meterbench.clock import Clock
-from meterbench.protocols.dlms.data import Data, octet_string
+from meterbench.protocols.dlms.data import Data, DataType, octet_string
 from meterbench.specs.object_model import object_model
 from meterbench.specs.vocabulary import Change
 from meterbench.transports.trace import Entry, Exchange
@@ -35,7 +35,10 @@ class ConsumerMessage:
     def shown(self, timeout: float) -> Data:
         """What the meter holds, as soon as that is the newest text or the time is up."""
         start = self._clock.now()
-        text = poll(self._clock, lambda: self._meter.get(TEXT), lambda text: text == self.newest, timeout)
+        text = poll(self._clock, self._read, lambda text: text == self.newest, timeout)
         if text == self.newest:
             self.longest_wait = max(self.longest_wait, self._clock.now() - start)
         return text
+
+    def _read(self) -> Data:
+        return self._meter.get(TEXT).of(DataType.OCTET_STRING)

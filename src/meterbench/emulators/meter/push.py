@@ -9,8 +9,7 @@ from functools import partial
 from meterbench.clients.association import Credentials
 from meterbench.emulators.meter.application import MAX_PDU_SIZE
 from meterbench.emulators.meter.behaviours import behaviour
-from meterbench.emulators.meter.courier import Courier as Courier
-from meterbench.emulators.meter.courier import unnumbered_frames
+from meterbench.emulators.meter.courier import Courier, unnumbered_frames
 from meterbench.emulators.meter.objects import CosemObject, Denied, Event
 from meterbench.protocols.dlms.data import NULL, Data, array, structure
 from meterbench.protocols.dlms.date_time import DateTime

@@ -4,7 +4,6 @@ from collections import Counter
 from dataclasses import replace
 
 from meterbench.clients.association import Credentials
-from meterbench.emulators.meter.security_setup import SecuritySetup as SecuritySetup
 from meterbench.emulators.meter.session import DedicatedKey
 from meterbench.lab.declaration import Declaration
 from meterbench.protocols.dlms import security
