@@ -28,7 +28,8 @@ def arranged(concentrator: Device, wanted: Iterable[tuple[str, str]], count: int
     chosen: list[Device] = []
     for kind, number in wanted:
         if kind in KINDS:
-            chosen += [meter for meter in concentrator.meters if KINDS[kind](meter)][: int(number)]
+            first = [meter for meter in concentrator.meters if KINDS[kind](meter)][: int(number)]
+            chosen += [meter for meter in first if meter not in chosen]
     others = sorted((meter for meter in concentrator.meters if meter not in chosen), key=KINDS["secure-meters"])
     meters = chosen + others
     if concentrator.emulated:

@@ -47,6 +47,14 @@ class Examination(Part):
             self.follow_up(meter_id)
         return None
 
+    def bars_access(self, meter_id: str) -> MeterError | None:
+        """Whoever wants a new meter first has it examined."""
+        store = self.dtc.part(KeyStore)
+        if meter_id in store.unexamined:
+            with suppress(MeterFailure):
+                self.examine(meter_id)
+        return store.bars_access(meter_id)
+
     def follow_up(self, meter_id: str) -> None:
         """Ask for the keys that are missing, and let a meter that can be read be announced."""
         if meter_id in self.dtc.meters:

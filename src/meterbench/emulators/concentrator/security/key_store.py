@@ -90,7 +90,8 @@ class KeyStore(Doorkeeper):
 
     def access_to(self, meter_id: str, access: MeterAccess) -> MeterAccess:
         if (meter := self.meters.get(meter_id)) is None:
-            return access
+            # The concentrator has no keys but those that it was given.
+            return replace(access, clients={name: each for name, each in access.clients.items() if name not in CLIENTS})
         usable = [name for name in CLIENTS if meter.has_keys(name) or meter.needs.get(name) is KeyNeed.KEYS_RESET]
         clients = {name: meter.credentials(name) for name in usable}
         return replace(access, clients={"public": Credentials(PUBLIC_CLIENT_ADDRESS), **clients})
