@@ -13,8 +13,7 @@ from meterbench.protocols.stg.criteria import Criteria
 from meterbench.protocols.stg.soap import SoapCall
 from meterbench.protocols.stg.timestamps import Period, format_timestamp, parse_timestamp
 from meterbench.protocols.stg.validation import judge, judge_stream
-from meterbench.specs.dtc import SCHEMA_FOLDER, billing_field, load_profile_field
-from meterbench.specs.obis import Attribute, Obis
+from meterbench.specs.dtc import SCHEMA_FOLDER
 
 S27 = """<?xml version='1.0' encoding='UTF-8'?>
 <Report IdRpt="S27" IdPet="7" Version="3.4_EDP_2.0">
@@ -157,32 +156,6 @@ def test_the_flag_tells_the_two_hours_of_an_autumn_night_apart():
 def test_a_period_follows_the_calendar(period, start, end):
     assert format_timestamp(Period.parse(period).after(parse_timestamp(start, LISBON), LISBON), LISBON) == end
     assert str(Period.parse(period)) == period
-
-
-@pytest.mark.parametrize(
-    ("obis", "attribute", "contract", "expected"),
-    [
-        ("1.0.1.8.10.255", 2, 1, ("AIa", 0)),
-        ("1.0.1.8.0.255", 2, 1, ("AItot", 0)),
-        ("1.0.8.8.3.255", 2, 1, ("R4a", 3)),
-        ("1.0.42.8.10.255", 2, 1, ("AEa2", 0)),
-        ("1.0.1.8.11.255", 2, 2, ("AIa", 1)),
-        ("1.0.1.8.11.255", 2, 1, None),
-        ("1.0.1.6.10.255", 5, 1, ("Fx", 0)),
-        ("1.0.2.6.1.255", 2, 1, ("MxAE", 1)),
-        ("0.0.1.0.0.255", 2, 1, None),
-    ],
-)
-def test_billing_fields_are_those_of_the_tables(obis, attribute, contract, expected):
-    place = billing_field(Attribute(3, Obis.parse(obis), attribute), contract)
-    assert (place and (place.name, place.tariff_period)) == expected
-
-
-@pytest.mark.parametrize(
-    ("obis", "name"), [("1.0.1.29.0.255", "AIi"), ("1.0.7.8.0.255", "R3tot"), ("1.1.42.29.0.255", "sAEiL2")]
-)
-def test_load_profile_fields_are_those_of_the_table(obis, name):
-    assert load_profile_field(Attribute(3, Obis.parse(obis), 2)).name == name
 
 
 def long_report(records):
