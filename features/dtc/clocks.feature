@@ -8,9 +8,10 @@ Feature: Clock synchronization
 
     Background:
       Given the concentrator has these parameters
-        | SyncMeter   | N   |
-        | TimeDev     | 60  |
-        | TimeDevOver | 300 |
+        | SyncMeter      | N   |
+        | TimeDev        | 60  |
+        | TimeDevOver    | 300 |
+        | FTPRandomDelay | 0   |
 
     @id:dtc-t03 @req:DTC-11.5-t03 @req:DTC-8.14-timedev
     Scenario Outline: T03 with a clock that is <before> s off
@@ -113,7 +114,9 @@ Feature: Clock synchronization
     @id:dtc-t05 @req:DTC-11.5-t05 @req:DTC-8.14-ntp-deviation
     @catches:t05-leaves-the-clock @catches:ntp-events-swapped
     Scenario Outline: T05 with a step of <seconds> s
-      Given the concentrator has NTPMaxDeviation 30
+      Given the concentrator has these parameters
+        | NTPMaxDeviation | 30 |
+        | FTPRandomDelay  | 0  |
       And the bench notes where the concentrator's log ends
       And the concentrator's NTP server is <seconds> s ahead of it
       When the head end gives the command T05

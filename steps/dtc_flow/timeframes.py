@@ -48,6 +48,8 @@ def _visit_the_past(
     meter.changes.cannot_undo(f"the logs and profiles of {meter.id} have entries with wrong dates")
     for days in (*days_ago, 0):
         meter_time.set(wall - timedelta(days=days, seconds=started - clock.now()))
+        # A step over the end of a month ends the billing period, in the same second.
+        clock.sleep(_CLOCK_ERROR)
         if days:
             deed()
     meter.close()
@@ -56,7 +58,7 @@ def _visit_the_past(
 @given(parsers.parse("the meter logged events {first:d} and {second:d} days ago"))
 def log_old_events(meter: Meter, meter_time: MeterTime, clock: Clock, first: int, second: int) -> None:
     """Setting the clock is itself logged, at the old time or the new."""
-    _visit_the_past(meter, meter_time, clock, [first, second], lambda: clock.sleep(1))
+    _visit_the_past(meter, meter_time, clock, [first, second], lambda: None)
 
 
 @given("the meter has monthly billing entries of the last month and the one before")
