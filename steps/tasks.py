@@ -146,10 +146,14 @@ def delivers_entries(
 def delivers_last_day(timetable: Timetable, delivery: Delivery, meter: Meter) -> None:
     layout = meter.layout(_DAILY_BILLING)
     day_before = Period(days=1).after(delivery.time, timetable.concentrator.zone, -1)
-    rows = meter.rows(_DAILY_BILLING, layout, day_before, delivery.time)
-    if not rows:
+    if not meter.rows(_DAILY_BILLING, layout, day_before, delivery.time):
         raise Inconclusive("the meter has no daily billing entry for the last day")
-    reported, _ = _reported(timetable, delivery, meter, layout)
+    # The pointer of a meter that the bench has just attached starts at its discovery.
+    rows = meter.rows(_DAILY_BILLING, layout, max(day_before, timetable.concentrator.discovery()), delivery.time)
+    reported, evidence = _reported(timetable, delivery, meter, layout)
+    if not rows:
+        expect(len(reported.records), "entries from before the meter's discovery").to_be(0, evidence)
+        return
     reported.expect_times(rows, "the S05's entries")
     reported.expect_values(rows)
 

@@ -29,7 +29,8 @@ Feature: Active meters, and meters in failure
     @id:dtc-meter-recovers-late @req:DTC-8.20.2.2-active @req:DTC-18-meter-status
     @catches:recovered-meter-stays-barred @catches:meter-status-not-logged
     Scenario: Back from permanent failure
-      Given meter 1 has been silent into permanent failure
+      Given a failing meter on TCP is called again each minute
+      And meter 1 has been silent into permanent failure
       And the bench notes where the concentrator's log ends
       When the concentrator has found meter 1 again
       And the head end requests S05 of the last day for the meter

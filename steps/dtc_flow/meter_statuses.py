@@ -85,11 +85,15 @@ def meter_fails(concentrator: Concentrator, plc_lines: list[PlcLine], number: st
     await_state(concentrator, line.meter_id, f"in {kind} failure")
 
 
+@given("a failing meter on TCP is called again each minute")
+def hasten_reconnection(concentrator: Concentrator) -> None:
+    if concentrator.attached:
+        concentrator.configure({"TimeTFRetryTCP": "60", "TimePFRetryTCP": "1"})
+
+
 @when(parsers.parse("the concentrator has found meter {number:d} again"))
 def meter_is_found(concentrator: Concentrator, plc_lines: list[PlcLine], number: int) -> None:
     line = plc_lines[number - 1]
-    if line.meter_id in concentrator.attached:
-        concentrator.configure({"TimePFRetryTCP": "1"})
     line.stimuli.release("plc-link")
     await_state(concentrator, line.meter_id, "active")
 

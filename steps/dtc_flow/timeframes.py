@@ -130,7 +130,8 @@ def miss_new_entry(
 def miss_first_day(schedule: Schedule, meter_ids: list[str], report: str) -> float:
     task = schedule.add([report], PERIODS["day"], meter_ids[:1], complements="Y")
     _runs_without_ftp(schedule, task, 1)
-    return PERIODS["day"].after(task.first_run, schedule.concentrator.zone, -1) + _START_DELAY_SECONDS
+    day_before = PERIODS["day"].after(task.first_run, schedule.concentrator.zone, -1)
+    return max(day_before + _START_DELAY_SECONDS, schedule.concentrator.discovery())
 
 
 @given(parsers.parse("a second task sends {report} every 30 s with TpCompl=Y"), target_fixture="task")

@@ -1,14 +1,14 @@
 """Puts a meter of the bench's under a concentrator by B38 (9.14), for the length of a case."""
 
-from urllib.parse import urlsplit
+from urllib.parse import parse_qsl, urlsplit
 
 from meterbench.clients.concentrator import Concentrator
 from meterbench.clients.errors import Refused
 from meterbench.protocols.stg.messages import Record, meter_part
 from meterbench.protocols.stg.statuses import RequestStatus
 
-# MeterComTech
-_TCP = "1"
+# MeterComTech, by the scheme of the link.
+_TECHNOLOGIES = {"tcp": "1", "hdlc+serial": "3", "hdlc+tcp": "4"}
 
 
 def attach(concentrator: Concentrator, links: dict[str, str]) -> None:
@@ -23,8 +23,12 @@ def insert(concentrator: Concentrator, meter_ids: list[str]) -> None:
     parts = []
     for meter_id in meter_ids:
         url = urlsplit(concentrator.attached[meter_id])
-        way = {"MeterIP": url.hostname or "", "MeterHDLCAdd": "0", "MeterTCPPort": str(url.port)}
-        parts.append(meter_part(meter_id, [Record("ComTech", {"MeterComTech": _TCP, **way})]))
+        address = dict(parse_qsl(url.query)).get("physical", "0")
+        way = {"MeterComTech": _TECHNOLOGIES[url.scheme], "MeterIP": "0", "MeterHDLCAdd": address}
+        if url.scheme != "hdlc+serial":
+            way |= {"MeterIP": url.hostname or "", "MeterTCPPort": str(url.port)}
+        parts.append(meter_part(meter_id, [Record("ComTech", way)]))
+    concentrator.attached_at = concentrator.clock.now()
     order = concentrator.order("B38", [Record("B38", children=parts)], meter_ids, change=None)
     if order.status is not RequestStatus.SUCCESS:
         raise Refused(f"the B38 for the lab's meters ended with status {order.status}", order.evidence(order.closing))

@@ -55,6 +55,7 @@ class Concentrator:
         self.service = ConcentratorService(device_id, link, head_end)
         # The meters that the bench has inserted by B38, with the URL of each.
         self.attached: dict[str, str] = {}
+        self.attached_at: float | None = None
         head_end.own_tasks = set()
         self._reported: dict[str, Record] = {}
         self._original: dict[str, dict[str, str]] = {"B07": {}, "B41": {}}
@@ -65,6 +66,10 @@ class Concentrator:
         if self._clock_offset is None:
             self.parameters()
         return self.clock.now() + (self._clock_offset or 0)
+
+    def discovery(self) -> float:
+        """When it got the meters that the bench attached, on its own clock. 0 if it has always had them."""
+        return 0 if self.attached_at is None else self.attached_at + self.now() - self.clock.now()
 
     def timestamp(self, moment: float) -> str:
         return format_timestamp(moment, self.zone)

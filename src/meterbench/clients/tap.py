@@ -18,7 +18,7 @@ from meterbench.transports.reactor import Connection, Reactor, Receiver, authori
 from meterbench.transports.schemes import DLMS_PORT, host_and_port
 from meterbench.transports.trace import BENCH, Entry, Trace
 
-_CONNECT_SECONDS = 5
+CONNECT_SECONDS = 5
 
 
 class Cut(Enum):
@@ -55,12 +55,20 @@ class Tap:
         self.unopened, self.url = 0, ""
         # Each of these is tried on a ciphered request.
         self.keys = [keys] if keys else []
-        self.interceptor: Interceptor = lambda _: None
+        self._interceptor: Interceptor = lambda _: None
         self._reactor, self._trace, self._names = reactor, trace, names
         self._meter = host_and_port(urlsplit(meter_url), DLMS_PORT)
         self._title = b""
         self._long_request: tuple[str, Attribute | Method, bytearray] | None = None
         self._meanwhile: Callable[[], object] | None = None
+
+    @property
+    def interceptor(self) -> Interceptor:
+        return self._interceptor
+
+    @interceptor.setter
+    def interceptor(self, interceptor: Interceptor) -> None:
+        self._interceptor = interceptor
 
     def listen(self, host: str, port: int) -> str:
         """Returns the URL at which the concentrator finds the meter."""
@@ -73,7 +81,7 @@ class Tap:
 
     def _open_session(self, concentrator: Connection) -> Receiver:
         try:
-            meter = Connection(self._reactor, socket.create_connection(self._meter, _CONNECT_SECONDS))
+            meter = Connection(self._reactor, socket.create_connection(self._meter, CONNECT_SECONDS))
         except OSError:
             return lambda _: concentrator.close()
 
@@ -103,7 +111,8 @@ class Tap:
 
         return receive
 
-    def _from_concentrator(self, frame: wrapper.WrapperFrame, concentrator: Connection, meter: Connection) -> None:
+    def _note_request(self, frame: wrapper.WrapperFrame) -> tuple[Apdu | None, Entry]:
+        """The request, if it came in the clear."""
         message, entry = self._record(frame, *self._names)
         if opened := self._opened(message):
             requests = [
@@ -113,7 +122,11 @@ class Tap:
             named = (f"{each.kind.upper()} {each.target}" for each in requests if each.target)
             entry.note = "; ".join(named) or entry.note
             self.requests += requests
-        answer = self.interceptor(message) if message and message is opened else None
+        return message if message is opened else None, entry
+
+    def _from_concentrator(self, frame: wrapper.WrapperFrame, concentrator: Connection, meter: Connection) -> None:
+        plain, entry = self._note_request(frame)
+        answer = self.interceptor(plain) if plain else None
         if answer is Cut.LINK:
             concentrator.close()
             meter.close()
@@ -125,16 +138,16 @@ class Tap:
             concentrator.send(reply.encode())
         elif meanwhile := self._meanwhile:
             self._meanwhile = None
-            threading.Thread(target=self._send_after, args=(meanwhile, meter, frame), daemon=True).start()
+            threading.Thread(target=self._send_after, args=(meanwhile, meter, frame.encode()), daemon=True).start()
         else:
             meter.send(frame.encode())
 
-    def _send_after(self, meanwhile: Callable[[], object], meter: Connection, frame: wrapper.WrapperFrame) -> None:
+    def _send_after(self, meanwhile: Callable[[], object], meter: Connection, content: bytes) -> None:
         try:
             meanwhile()
         except Exception as crash:
             self._reactor.crashes.append(crash)
-        meter.send(frame.encode())
+        meter.send(content)
 
     def _record(self, frame: wrapper.WrapperFrame, source: str, target: str) -> tuple[Apdu | None, Entry]:
         message, findings = apdu.decode(frame.apdu)

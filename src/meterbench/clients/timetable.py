@@ -46,6 +46,8 @@ class Timetable:
         self.tasks: list[Task] = []
         self._foreign = concentrator.parameters().all("TP")
         earliest = concentrator.now() + max(_LEAD_SECONDS, min(period / 10, 60)) - _SLOTS[0] * period
+        # A new meter's pointer starts at its discovery, which the B38 may take a moment to bring about.
+        earliest = max(earliest, concentrator.now() if concentrator.discovery() else 0)
         self._first_entry = (earliest // period + 1) * period
         self._last_order = Exchange()
 

@@ -1,14 +1,17 @@
 """Starts the concentrator of a case, if it is emulated, on the power line of its meters."""
 
 from collections.abc import Iterable
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
+from urllib.parse import urlsplit
 
 from meterbench.clients.meter import MeterAccess
 from meterbench.emulators.concentrator.concentrator import SERVICE_PATH, EmulatedConcentrator
 from meterbench.emulators.concentrator.events.from_meters import MeterEvents
 from meterbench.emulators.concentrator.web_service import WebService
 from meterbench.emulators.faults import FAULTS
+from meterbench.lab.equipment.rs485 import Rs485Line
 from meterbench.lab.equipment.tls import Certificates
 from meterbench.lab.lab_file import Device
 from meterbench.lab.stimuli import Provider, command_provider
@@ -16,6 +19,7 @@ from meterbench.runner.rig import Rig, Station
 from meterbench.specs.vocabulary import DEFECT
 from meterbench.transports import http
 from meterbench.transports.link import LinkSettings
+from meterbench.transports.serial_bus import SerialBus
 from meterbench.transports.tls import Tls, loopback_tls
 from meterbench.transports.trace import Trace
 
@@ -75,6 +79,22 @@ def start_concentrator(
 
     secure = (lambda connected: emulator.part(WebService).secure(connected)) if tls.server else None
     return Substation(http.serve(rig.reactor, emulator.serve, port=port, secure=secure) + SERVICE_PATH, stimulate)
+
+
+def attachments(rig: Rig, stack: ExitStack, meters: list[Station]) -> dict[str, str]:
+    """The link at which the concentrator is to find each meter that has `attach`. It opens their RS-485 ports."""
+    links: dict[str, str] = {}
+    buses: dict[tuple[str, int], list[tuple[str, int]]] = {}
+    for station in meters:
+        if station.device.attach and station.plc_link:
+            links[station.name], line = station.plc_link, station.device.equipped_with(Rs485Line)
+            if station.device.attach == "rs485" and line and line.port:
+                tap = urlsplit(station.plc_link)
+                links[station.name] = f"hdlc+serial://?{tap.query}"
+                buses.setdefault((line.port, line.baud), []).append((tap.hostname or "", tap.port or 0))
+    for (port, baud), taps in buses.items():
+        stack.enter_context(SerialBus(port, baud, taps, rig.reactor.crashes))
+    return links
 
 
 def _keep_alive(emulator: EmulatedConcentrator, station: Station) -> None:

@@ -171,6 +171,8 @@ class ParametersAnsweredFromMemory(Requests):
 
     def collect(self, meter_id: str, query: Query, retries: Retries | None = None) -> Job[Collected]:
         remembered: dict[str, Collected] = vars(self).setdefault("remembered", {})
-        if query.report != "S06" or meter_id not in remembered:
+        if query.report != "S06":
+            return (yield from super().collect(meter_id, query, retries))
+        if meter_id not in remembered:
             remembered[meter_id] = yield from super().collect(meter_id, query, retries)
         return remembered[meter_id]
