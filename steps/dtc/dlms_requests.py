@@ -43,7 +43,10 @@ def _attribute(operation: Record) -> Attribute:
 
 
 def _described(operation: str, record: Record) -> str:
-    return f"{operation} {record.fields['class']}/{_attribute(record).obis}/{record.fields['element']}"
+    try:
+        return f"{operation} {'/'.join(map(str, _attribute(record)))}"
+    except (KeyError, ValueError):
+        return f"{operation} of no readable object"
 
 
 def _share(concentrator: Concentrator, meter: Meter, operations: list[Record]) -> Share:
@@ -112,7 +115,7 @@ def has_answers(prepared: PreparedOrder, order: Transaction) -> None:
     evidence = order.report_evidence("S42")
     for share in prepared.shares:
         operations, answers = share.records[0].children, order.records("S42", share.meter.id)
-        listed = [_described(each.fields["Operation"], each) for each in answers]
+        listed = [_described(each.fields.get("Operation", "no operation"), each) for each in answers]
         expect(listed, f"the records for {share.meter.id}").to_be([_described(e.tag, e) for e in operations], evidence)
         differences = []
         for operation, answer in zip(operations, answers, strict=True):

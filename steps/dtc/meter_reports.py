@@ -6,11 +6,13 @@ from fractions import Fraction
 from pytest_bdd import given, parsers, then, when
 
 from meterbench.clients.concentrator import Answer, Concentrator
+from meterbench.clients.errors import Violation
 from meterbench.clients.meter import Meter
 from meterbench.clients.meter_time import MeterTime
 from meterbench.clients.transaction import Transaction
 from meterbench.clock import Clock
 from meterbench.lab.meter_below import MeterBelow
+from meterbench.protocols.findings import errors
 from meterbench.protocols.stg.messages import Record
 from meterbench.protocols.stg.statuses import RequestStatus
 from meterbench.results.checks import Inconclusive, expect
@@ -42,6 +44,7 @@ class MeterReport:
 
     @property
     def record(self) -> Record:
+        require_valid(self.evidence)
         records = [record for part in self.parts for record in part.all(self.name)]
         expect(len(records), f"{self.name} records for the meter").to_be(1, self.evidence)
         return records[0]
@@ -69,6 +72,12 @@ class MeterReport:
         # The concentrator may have rights, or know a class, that the bench does not.
         if unexplained := [each.name for each in fields if each.name not in held and texts.get(each.name)]:
             expect(unexplained, "values that the meter does not give the bench", inferred=True).to_be([], self.evidence)
+
+
+def require_valid(evidence: Exchange) -> None:
+    """Steps rely on what the schema promises."""
+    if flaws := errors(evidence.received.findings if evidence.received else []):
+        raise Violation(flaws[0].rule, "a valid message", f"line {flaws[0].place}: {flaws[0].text}", evidence)
 
 
 def _phase_mismatch(values: MeterValues, text: str | None) -> str | None:
