@@ -5,6 +5,7 @@ from meterbench.protocols.stg.dlms_text import format_value, parse_value
 from meterbench.protocols.stg.event_query import EventQuery
 from meterbench.specs.dtc_fields import column_fields, fields_of
 from meterbench.specs.dtc_schemas import outline
+from meterbench.specs.obis import Attribute, Obis
 
 
 @pytest.mark.parametrize(
@@ -75,8 +76,28 @@ def test_templates_give_the_rows_of_the_tables(message: str, contract: int, name
     assert " ".join(map(str, fields_of(message, contract)[name].attribute)) == row
 
 
-def test_billing_columns_have_their_tariff_period() -> None:
-    places = {str(attribute): (field.name, field.period) for attribute, field in column_fields("S04", 2).items()}
-    assert places["1.0.1.8.13.255 attribute 2"] == ("AIa", 3)
-    assert places["1.0.46.8.20.255 attribute 2"] == ("R2a2", 0)
-    assert "1.0.1.8.3.255 attribute 2" not in places
+@pytest.mark.parametrize(
+    ("report", "contract", "column", "expected"),
+    [
+        ("S04", 1, (3, "1.0.1.8.10.255", 2), ("AIa", 0)),
+        ("S04", 1, (3, "1.0.1.8.0.255", 2), ("AItot", 0)),
+        ("S04", 1, (3, "1.0.8.8.3.255", 2), ("R4a", 3)),
+        ("S04", 1, (3, "1.0.42.8.10.255", 2), ("AEa2", 0)),
+        ("S04", 1, (3, "1.0.1.8.11.255", 2), None),
+        ("S04", 1, (4, "1.0.1.6.10.255", 5), ("Fx", 0)),
+        ("S04", 1, (4, "1.0.2.6.1.255", 2), ("MxAE", 1)),
+        ("S04", 1, (8, "0.0.1.0.0.255", 2), None),
+        ("S05", 2, (3, "1.0.1.8.13.255", 2), ("AIa", 3)),
+        ("S05", 2, (3, "1.0.46.8.20.255", 2), ("R2a2", 0)),
+        ("S05", 2, (3, "1.0.1.8.3.255", 2), None),
+        ("S29", 1, (3, "1.0.1.29.0.255", 2), ("AIi", 0)),
+        ("S29", 1, (3, "1.0.7.8.0.255", 2), ("R3tot", 0)),
+        ("S29", 1, (3, "1.1.42.29.0.255", 2), ("sAEiL2", 0)),
+    ],
+)
+def test_columns_have_the_field_and_period_of_the_tables(
+    report: str, contract: int, column: tuple[int, str, int], expected: tuple[str, int] | None
+) -> None:
+    class_id, obis, number = column
+    field = column_fields(report, contract).get(Attribute(class_id, Obis.parse(obis), number))
+    assert (field and (field.name, field.period)) == expected

@@ -83,9 +83,11 @@ Feature: Billing profiles, the load profile and the display lists
 
     @id:dtc-b30-contract-2 @req:DTC-8.1.5.2-b @changes:clock @catches:b30-takes-contract-1-registers
     @catches:tariff-periods-off-by-one
-    Scenario: The monthly and the daily columns of contract 2 in one order
+    Scenario: Monthly and daily columns, for both contracts, in one order
       Given a B30 with these monthly columns for contract 2
         | Clock AIaC AEaT2 MxAIaT1 FxAIaT1 |
+      And a B30 with these daily columns for contract 1
+        | Clock AIaC AEaT3 R3tot MxAIaT2 FxAIaT2 |
       And a B30 with these daily columns for contract 2
         | Clock Fhi AItot AIaC AIaT1 AIaT6 AEaC AEaT1 R1aT1 R4aT2 MxAIaC FxAIaC MxAEaT1 FxAEaT1 |
       When the head end sends that order
