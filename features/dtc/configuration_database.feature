@@ -35,6 +35,18 @@ Feature: The configuration database
     When the concentrator collects S05 from meter 2
     Then for that collection the configuration was read first
 
+  @id:dtc-configuration-of-new-meter @req:DTC-8.20.3.2-a @needs:prime-meter @changes:data
+  @catches:configuration-outlives-meter
+  Scenario: A meter that registers anew has no known configuration
+    Given each meter is active, and will be again at the end
+    And the event 5/1 is sent to head end 1
+    And the concentrator has made an S27 for the meter
+    And the monthly billing columns have changed in order with no event
+    And B06 has removed the meter
+    And the meter has registered anew
+    When the head end asks for S27
+    Then that S27 has the values of the meter's newest billing entry
+
   @changes:data
   Rule: An order for new columns
 

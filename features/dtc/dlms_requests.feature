@@ -1,4 +1,4 @@
-@needs:meters=1 @needs:client=management
+@needs:meters=1 @needs:client=management,secure-general
 Feature: B12 and S42, DLMS requests by way of the concentrator
 
   @id:dtc-b12-get @req:DTC-9.6-a @req:DTC-9.6-b @catches:b12-does-first-operation-only @catches:s42-gives-raw-bytes
@@ -60,6 +60,15 @@ Feature: B12 and S42, DLMS requests by way of the concentrator
       | get       | 1     | 0-0:96.1.0.255 | 2       |
     And meter 1 is out of reach
     When the head end sends that order, and the meter is back after the first attempt
+    Then the meter's status is success
+    And the S42 has a record for each operation, in order, and the meter's value for each get
+
+  @id:dtc-b12-secure @req:DTC-9.6-c @needs:secure-meters=1 @needs:client=secure-general @catches:b12-always-public-client
+  Scenario: A value that a secured meter gives to no public client
+    Given a B12 with these operations
+      | operation | class | obis             | element |
+      | get       | 1     | 0-0:128.30.1.255 | 2       |
+    When the head end sends that order
     Then the meter's status is success
     And the S42 has a record for each operation, in order, and the meter's value for each get
 

@@ -155,18 +155,22 @@ def change_locally(
         raise Inconclusive(f"no S13 shows that event 1/{code} reached the concentrator")
 
 
+@given(parsers.re(r"the monthly billing columns have changed in (?P<respect>order) with no event"))
 @when(parsers.re(r"the monthly billing columns change in (?P<respect>number|type) with no event"))
 def change_unannounced(concentrator: Concentrator, meter: Meter, respect: str) -> None:
     profile, fields = FLEXIBLE_PROFILES["monthly-billing-1"], fields_of("B30")
     columns = columns_of(meter, profile.capture_objects)
     will_reconfigure(concentrator, meter)
+    counts = [at for at, each in enumerate(columns) if each.class_id == fields["AItot"].attribute.class_id]
     if respect == "number":
         columns = _one_more_or_less(columns)
-    elif counts := [at for at, each in enumerate(columns) if each.class_id == fields["AItot"].attribute.class_id]:
+    elif len(counts) < 2:
+        raise Inconclusive("the monthly billing profile captures fewer than two registers")
+    elif respect == "order":
+        columns[counts[0]], columns[counts[1]] = columns[counts[1]], columns[counts[0]]
+    else:
         dates = (field.attribute for name, field in fields.items() if name.startswith("FxA"))
         columns[counts[-1]] = next(each for each in dates if each not in columns)
-    else:
-        raise Inconclusive("the monthly billing profile captures no register")
     _reconfigure(meter, profile, columns, announced=False)
 
 

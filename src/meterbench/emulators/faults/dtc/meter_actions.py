@@ -141,6 +141,16 @@ class AssociatesEachTime(DlmsRequests):
         return super().perform(meter, operation)
 
 
+@fault("b12-always-public-client")
+class PublicClient(DlmsRequests):
+    """Sends the operations of a B12 as the public client, if the meter has no management client."""
+
+    def perform(self, meter: Meter, operation: Operation) -> Data | AccessResult:
+        if "management" not in meter.clients:
+            meter.clients = {"public": meter.clients["public"]}
+        return super().perform(meter, operation)
+
+
 @fault("b12-not-retried")
 class NotRetried(DlmsRequests):
     """Tries a meter once for a B12."""

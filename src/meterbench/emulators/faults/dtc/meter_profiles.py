@@ -188,6 +188,14 @@ class KeepsData(Collector):
         pass
 
 
+@fault("configuration-outlives-meter")
+class OutlivesMeter(Collector):
+    """Keeps the configurations of a meter that was removed, and uses them when it registers again."""
+
+    def meter_removed(self, meter_id: str) -> None:
+        pass
+
+
 @fault("configuration-events-ignored")
 class IgnoresEvents(Collector):
     """Passes on the events that tell of new columns, and does not act on them."""
