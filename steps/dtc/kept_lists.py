@@ -129,6 +129,7 @@ def run_task(concentrator: Concentrator, notices: Notices, timeouts: Timeouts) -
 
     concentrator.clock.wait_for(ended, concentrator.patience + _LEAD_SECONDS)
     concentrator.clock.sleep(timeouts.quiet)
+    concentrator.remove_task(_TASK)
     return files()
 
 

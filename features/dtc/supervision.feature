@@ -1,0 +1,101 @@
+Feature: The supervision meter, and the statistics of communication
+  The concentrator measures the transformer with a meter of its own, whose id has an S in fourth place.
+
+  @changes:settings
+  Rule: Four curves summarise the voltages and currents of each period
+
+    # A value such as 220/240 is either of the two.
+    @id:dtc-curves @req:DTC-8.17-meter @req:DTC-17
+    @needs:own-stimulus=voltage-l1 @needs:own-stimulus=voltage-l2 @needs:own-stimulus=voltage-l3
+    @needs:own-stimulus=current-l1 @needs:own-stimulus=current-l2 @needs:own-stimulus=current-l3
+    @catches:curves-mixed-up @catches:curve-period-fixed @catches:supervision-meter-as-concentrator
+    Scenario Outline: <report> gives the <summary>
+      Given the curve <report> is captured every 60 s
+      When the transformer alternates between these values, for half a capture period each
+        | voltage-l1 | 220 | 240 |
+        | voltage-l2 | 235 | 205 |
+        | voltage-l3 | 230 | 250 |
+        | current-l1 | 100 | 200 |
+        | current-l2 | 300 | 120 |
+        | current-l3 | 150 | 250 |
+      And the head end requests <report> of the supervision meter for that time
+      Then each entry has, phase by phase, the voltages <voltages> and the currents <currents>
+
+      @req:DTC-11.10-a
+      Examples:
+        | report | summary | voltages      | currents      |
+        | G03    | average | 230, 220, 240 | 150, 210, 200 |
+
+      @req:DTC-11.11-a
+      Examples:
+        | report | summary | voltages      | currents      |
+        | G04    | maximum | 240, 235, 250 | 200, 300, 250 |
+
+      @req:DTC-11.12-a
+      Examples:
+        | report | summary | voltages      | currents      |
+        | G05    | minimum | 220, 205, 230 | 100, 120, 150 |
+
+      @req:DTC-11.13-a
+      Examples:
+        | report | summary | voltages                  | currents                  |
+        | G06    | instant | 220/240, 235/205, 230/250 | 100/200, 300/120, 150/250 |
+
+    @id:dtc-curve-disabled @catches:disabled-curve-as-empty
+    Scenario Outline: A request for <report> fails while it is disabled
+      Given the curve <report> is disabled
+      When the head end requests <report> of the supervision meter
+      Then the request ends with status 255
+
+      @req:DTC-11.10-b
+      Examples:
+        | report |
+        | G03    |
+
+      @req:DTC-11.11-b
+      Examples:
+        | report |
+        | G04    |
+
+      @req:DTC-11.12-b
+      Examples:
+        | report |
+        | G05    |
+
+      @req:DTC-11.13-b
+      Examples:
+        | report |
+        | G06    |
+
+    @id:dtc-curve-of-a-meter @req:DTC-11.10-c @needs:meters=1 @catches:curves-for-any-meter
+    Scenario: No other meter has these curves
+      Given the curve G03 is captured every 60 s
+      When 180 s pass
+      And the head end requests G03 for the meter
+      Then the request brings no values for that meter
+
+  Rule: S39 gives the highest demand of a period
+
+    @id:dtc-s39 @req:DTC-8.17-a @req:DTC-8.17-meter @req:DTC-17 @changes:data
+    @needs:long-runs @needs:own-stimulus=load @needs:own-stimulus=reactive-load
+    @catches:s39-instantaneous-peak @catches:supervision-meter-as-concentrator
+    Scenario: A lasting load counts, and a surge does not
+      When the transformer carries more than its maximum demand for two periods, after a short surge
+      And the head end requests S39 of the supervision meter
+      Then S39 gives that demand with its time, in total and for each phase
+
+  @needs:meters=2 @needs:prime-meter @needs:stimulus=plc-link @needs:long-runs
+  Rule: The statistics count a meter in failure as not active
+
+    Background:
+      Given each meter is active, and will be again at the end
+
+    @id:dtc-g01 @req:DTC-11.8 @req:DTC-17 @catches:temporary-failure-counted-as-active @catches:g01-maximum-at-closure
+    Scenario: G01 for the hour in which a meter fails
+      When meter 1 fails within an hour, and stays away past its end
+      Then G01 for that hour has the meter as active at first, and as failed at the end
+
+    @id:dtc-g02 @req:DTC-11.9 @req:DTC-17 @catches:temporary-failure-counted-as-active @catches:g02-times-in-seconds
+    Scenario: G02 for the day in which a meter fails and returns
+      When meter 1 fails for 20 minutes, and the day ends
+      Then G02 for that day has a line for each meter, and meter 1 away for at least 20 minutes

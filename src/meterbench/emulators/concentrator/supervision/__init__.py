@@ -1,0 +1,1 @@
+"""What the concentrator measures at the transformer, and its statistics of communication."""

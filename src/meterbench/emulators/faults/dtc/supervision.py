@@ -1,0 +1,84 @@
+"""Mistakes of the supervision meter, and in the statistics of communication."""
+
+from meterbench.emulators.concentrator.supervision.measurement import Spans, SupervisionMeter
+from meterbench.emulators.concentrator.supervision.statistics import Statistics
+from meterbench.emulators.concentrator.work import Query
+from meterbench.emulators.faults.registry import fault
+from meterbench.protocols.stg.messages import Record, meter_part
+from meterbench.protocols.stg.statuses import ComStatus
+
+
+@fault("curves-mixed-up")
+class MixesCurves(SupervisionMeter):
+    """Gives the minimum for the maximum and the instant for the average, and the reverse."""
+
+    def summarise(self, report: str, spans: Spans) -> float:
+        return super().summarise({"G03": "G06", "G06": "G03", "G04": "G05", "G05": "G04"}[report], spans)
+
+
+@fault("curve-period-fixed")
+class FixedPeriod(SupervisionMeter):
+    """Captures an enabled curve every ten minutes, whatever its parameter says."""
+
+    def period(self, report: str) -> int:
+        return 600 if super().period(report) else 0
+
+
+@fault("supervision-meter-as-concentrator")
+class ConcentratorId(SupervisionMeter):
+    """Names the supervision meter by the concentrator's own id."""
+
+    def id(self) -> str:
+        return self.dtc.id
+
+
+@fault("disabled-curve-as-empty")
+class EmptyCurve(SupervisionMeter):
+    """Answers a request for a disabled curve with an empty report, and success."""
+
+    def refuse_disabled(self) -> list[Record]:
+        return [meter_part(self.id(), [])]
+
+
+@fault("curves-for-any-meter")
+class AnyMeter(SupervisionMeter):
+    """Gives its own curves under the id of whichever meter was asked for."""
+
+    def require_own_meter(self, query: Query) -> None:
+        return
+
+    def curve(self, query: Query) -> list[Record]:
+        return [meter_part(meter_id, part.children) for part in super().curve(query) for meter_id in query.meter_ids]
+
+
+@fault("s39-instantaneous-peak")
+class PeakAsDemand(SupervisionMeter):
+    """Keeps the highest power, and not the highest average of a period."""
+
+    def demand(self, spans: Spans) -> float:
+        return max(value for _, value in spans)
+
+
+@fault("temporary-failure-counted-as-active")
+class CountsManagedMeters(Statistics):
+    """Counts a meter as active until its failure is permanent."""
+
+    def counts_as_active(self, status: ComStatus) -> bool:
+        return status is not ComStatus.PERMANENT_FAILURE
+
+
+@fault("g01-maximum-at-closure")
+class MaximumAtClosure(Statistics):
+    """Gives the meters that are active at the end of the hour as its maximum."""
+
+    def hour(self, end: float) -> dict[str, str]:
+        return super().hour(end) | {"Amax": str(self.counts.before(end)[0])}
+
+
+@fault("g02-times-in-seconds")
+class TimesInSeconds(Statistics):
+    """Gives Atime and Aconc in seconds."""
+
+    def day(self, meter_id: str, start: float, end: float) -> dict[str, str]:
+        fields = super().day(meter_id, start, end)
+        return fields | {name: str(60 * int(fields[name])) for name in ("Atime", "Aconc")}

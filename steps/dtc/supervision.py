@@ -1,0 +1,252 @@
+"""The concentrator's supervision meter (G03 to G06, S39) and its statistics of communication (G01, G02)."""
+
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+from itertools import pairwise
+
+from pytest_bdd import given, parsers, then, when
+
+from meterbench.clients.concentrator import Concentrator
+from meterbench.clients.meter_database import ACTIVE, MeterDatabase
+from meterbench.clients.transaction import Transaction
+from meterbench.lab.meter_below import PlcLine
+from meterbench.lab.stimuli import Stimuli
+from meterbench.protocols.stg.messages import Record
+from meterbench.results.checks import Inconclusive, expect
+from meterbench.specs.dtc_supervision import (
+    DEMAND_SECONDS,
+    PHASES,
+    capture_parameter,
+    curve_field,
+    supervision_meter_id,
+)
+from meterbench.specs.vocabulary import Change
+from meterbench.transports.trace import Exchange
+from steps.dtc.events import Moment
+from steps.dtc.meter_lists import comes_to_fail
+from steps.flow import expect_delivered, taken
+
+_CURVE = r"(?P<report>G0[3-6])"
+# The meter's class of accuracy and that of the lab's source, together.
+_ACCURACY = 0.01
+_PERIODS = 4
+_HOUR = 3600
+# Statistics may be written a little after their closure.
+_AFTER_CLOSURE_SECONDS = 300
+
+
+def _number(fields: dict[str, str], name: str, evidence: Exchange) -> float:
+    text = fields.get(name, "")
+    expect(text, name).to_meet(text.replace(".", "", 1).isdecimal(), "a number", evidence)
+    return float(text)
+
+
+def _own_records(concentrator: Concentrator, transaction: Transaction) -> list[dict[str, str]]:
+    report, meter_id = transaction.name, supervision_meter_id(concentrator.id)
+    expect_delivered(transaction, report)
+    named = sorted({each.fields.get("Id", "") for each in transaction.content(report)})
+    expect(named, f"the meter of {report}", rule="DTC-8.17-meter").to_be(
+        [meter_id], transaction.report_evidence(report)
+    )
+    return [each.fields for each in transaction.records(report, meter_id)]
+
+
+def _ask_own(
+    concentrator: Concentrator, report: str, start: float | None = None, end: float | None = None
+) -> Transaction:
+    return taken(concentrator.ask(report, [supervision_meter_id(concentrator.id)], start, end))
+
+
+@given(parsers.re(rf"the curve {_CURVE} is captured every (?P<period>\d+) s"), target_fixture="capture_seconds")
+def capture_curve(concentrator: Concentrator, report: str, period: str) -> int:
+    concentrator.configure({capture_parameter(report): period})
+    return int(period)
+
+
+@given(parsers.re(rf"the curve {_CURVE} is disabled"))
+def disable_curve(concentrator: Concentrator, report: str) -> None:
+    concentrator.configure({capture_parameter(report): "0"})
+
+
+@when("the transformer alternates between these values, for half a capture period each", target_fixture="moment")
+def alternate(
+    concentrator: Concentrator, concentrator_stimuli: Stimuli, capture_seconds: int, datatable: list[list[str]]
+) -> Moment:
+    start = concentrator.now()
+    for half in range(2 * _PERIODS):
+        for stimulus, *levels in datatable:
+            concentrator_stimuli.apply(stimulus, float(levels[half % 2]))
+        concentrator.clock.sleep(start + (half + 1) * capture_seconds / 2 - concentrator.now())
+    # Whether an entry is stamped with the start or the end of its period, these lie wholly within the alternation.
+    return Moment(start + capture_seconds, start + (_PERIODS - 1) * capture_seconds)
+
+
+@when(
+    parsers.re(rf"the head end requests {_CURVE} of the supervision meter for that time"), target_fixture="transaction"
+)
+def request_curve_of_time(concentrator: Concentrator, moment: Moment, report: str) -> Transaction:
+    return _ask_own(concentrator, report, moment.start, moment.end)
+
+
+@when(
+    parsers.re(r"the head end requests (?P<report>G0[3-6]|S39) of the supervision meter"), target_fixture="transaction"
+)
+def request_own(concentrator: Concentrator, report: str) -> Transaction:
+    return _ask_own(concentrator, report)
+
+
+@then(parsers.parse("each entry has, phase by phase, the voltages {volts} and the currents {amperes}"))
+def curve_has(
+    concentrator: Concentrator, transaction: Transaction, capture_seconds: int, volts: str, amperes: str
+) -> None:
+    report, entries = transaction.name, _own_records(concentrator, transaction)
+    evidence = transaction.report_evidence(report)
+    expect(len(entries), "entries").to_lie_between(_PERIODS - 2, _PERIODS - 1, "", evidence)
+    times = sorted(concentrator.instant(each.get("Fh", ""), evidence) for each in entries)
+    for earlier, later in pairwise(times):
+        expect(round(later - earlier), "the seconds between entries").to_be(capture_seconds, evidence)
+    for fields in entries:
+        for quantity, listed in (("V", volts), ("I", amperes)):
+            for phase, allowed in zip(PHASES, listed.split(", "), strict=True):
+                name = curve_field(report, quantity, phase)
+                value = _number(fields, name, evidence)
+                nearest = min(map(float, allowed.split("/")), key=lambda each: abs(each - value))
+                expect(value, name).to_lie_between(
+                    nearest * (1 - _ACCURACY), nearest * (1 + _ACCURACY), quantity.replace("I", "A"), evidence
+                )
+
+
+@then("the request brings no values for that meter")
+def no_values(transaction: Transaction, meter_ids: list[str]) -> None:
+    records = transaction.records(transaction.name, meter_ids[0])
+    held = not records and transaction.status is not None
+    expect(len(records), "entries").to_meet(
+        held, "none, and a final status", transaction.report_evidence(transaction.name)
+    )
+
+
+@dataclass(frozen=True)
+class Peak:
+    watts: float
+    vars: float
+    time: Moment
+
+
+@when(
+    "the transformer carries more than its maximum demand for two periods, after a short surge", target_fixture="peak"
+)
+def exceed_maximum(concentrator: Concentrator, concentrator_stimuli: Stimuli) -> Peak:
+    concentrator.changes.require(Change.DATA, "raising the maximum demand")
+    before = _ask_own(concentrator, "S39")
+    fields = next(iter(before.content("S39")), Record("Cnt")).children
+    if not fields:
+        raise Inconclusive("the concentrator sent no S39 to start from")
+    highest = {name: _number(fields[0].fields, name, before.report_evidence("S39")) for name in ("MxAI", "MxR1")}
+    watts, reactive = (round(1.1 * highest[name] + 3000) for name in highest)
+    concentrator.changes.cannot_undo(f"the maximum demand of {concentrator.id} is now {watts} W")
+    # The surge and the pause after it leave the period's average below the peak.
+    for level, seconds in ((1.2 * watts, 10), (0, 20)):
+        concentrator_stimuli.apply("load", level)
+        concentrator.clock.sleep(seconds)
+    concentrator.clock.sleep(DEMAND_SECONDS - concentrator.now() % DEMAND_SECONDS)
+    start = concentrator.now()
+    concentrator_stimuli.apply("load", watts)
+    concentrator_stimuli.apply("reactive-load", reactive)
+    concentrator.clock.sleep(2 * DEMAND_SECONDS + _AFTER_CLOSURE_SECONDS / 10)
+    return Peak(watts, reactive, Moment(start, concentrator.now()))
+
+
+@then("S39 gives that demand with its time, in total and for each phase")
+def has_peak(concentrator: Concentrator, transaction: Transaction, peak: Peak) -> None:
+    records, evidence = _own_records(concentrator, transaction), transaction.report_evidence("S39")
+    expect(len(records), "S39 records").to_be(1, evidence)
+    for name, power in (("AI", peak.watts), ("R1", peak.vars)):
+        demand = _number(records[0], f"Mx{name}", evidence)
+        expect(demand, f"Mx{name}").to_lie_between(
+            power * (1 - 2 * _ACCURACY), power * (1 + 2 * _ACCURACY), "W", evidence
+        )
+        stamp = concentrator.instant(records[0].get(f"Fx{name}", ""), evidence)
+        expect(stamp - peak.time.start, f"Fx{name}, after the load began").to_lie_between(
+            -1, peak.time.end - peak.time.start, "s", evidence
+        )
+        # One phase may have had a higher demand of its own before.
+        for phase in PHASES:
+            share = _number(records[0], f"Mx{name}a{phase}", evidence)
+            expect(share, f"Mx{name}a{phase}").to_lie_between(
+                power / len(PHASES) * (1 - 2 * _ACCURACY), demand, "W", evidence
+            )
+
+
+@when("meter 1 fails within an hour, and stays away past its end", target_fixture="meter_counts")
+def fail_past_the_hour(
+    concentrator: Concentrator, database: MeterDatabase, plc_lines: list[PlcLine]
+) -> tuple[int, int]:
+    """The meters that are active at the end of the hour, and all."""
+    if (past := concentrator.now() % _HOUR) > _HOUR / 4:
+        concentrator.clock.sleep(_HOUR - past + 60)
+    plc_lines[0].stimuli.apply("plc-link", "cut")
+    comes_to_fail(concentrator, database, [plc_lines[0].meter_id], "temporary")
+    concentrator.clock.sleep(_HOUR - concentrator.now() % _HOUR)
+    table = database.shown_by(concentrator.ask("S24"))
+    concentrator.clock.sleep(_AFTER_CLOSURE_SECONDS)
+    return sum(each.get("ComStatus") in ACTIVE for each in table.values()), len(table)
+
+
+@then("G01 for that hour has the meter as active at first, and as failed at the end")
+def hour_shows_failure(concentrator: Concentrator, meter_counts: tuple[int, int]) -> None:
+    (active, total), now = meter_counts, concentrator.now()
+    transaction = concentrator.ask("G01", start=now - 2 * _HOUR, end=now)
+    expect_delivered(transaction, "G01")
+    evidence, hours = transaction.report_evidence("G01"), [each.fields for each in transaction.content("G01")]
+    expect(len(hours), "G01 records of the last two hours").to_lie_between(1, 2, "", evidence)
+    last = max(hours, key=lambda each: concentrator.instant(each.get("Fh", ""), evidence))
+    share = 100 * active / total
+    limits = {
+        "Tot": (total, total),
+        "Aperc": (share - 0.01, share + 0.01),
+        "Amax": (active + 1, total),
+        "Amed": (active, active + 1),
+    }
+    for name, (low, high) in limits.items():
+        expect(_number(last, name, evidence), name).to_lie_between(low, high, "", evidence)
+
+
+@when(parsers.parse("meter 1 fails for {minutes:d} minutes, and the day ends"))
+def fail_within_a_day(
+    concentrator: Concentrator, database: MeterDatabase, plc_lines: list[PlcLine], minutes: int
+) -> None:
+    def seconds_to_midnight() -> float:
+        tomorrow = datetime.fromtimestamp(concentrator.now(), concentrator.zone).date() + timedelta(1)
+        return datetime.combine(tomorrow, time(), concentrator.zone).timestamp() - concentrator.now()
+
+    if seconds_to_midnight() < 60 * minutes + _HOUR:
+        concentrator.clock.sleep(seconds_to_midnight() + 60)
+    line = plc_lines[0]
+    line.stimuli.apply("plc-link", "cut")
+    comes_to_fail(concentrator, database, [line.meter_id], "temporary")
+    concentrator.clock.sleep(60 * minutes)
+    line.stimuli.release("plc-link")
+    database.await_active(line.meter_id)
+    concentrator.clock.sleep(seconds_to_midnight() + _AFTER_CLOSURE_SECONDS)
+
+
+@then(parsers.parse("G02 for that day has a line for each meter, and meter 1 away for at least {minutes:d} minutes"))
+def day_shows_failure(concentrator: Concentrator, meter_ids: list[str], minutes: int) -> None:
+    now = concentrator.now()
+    transaction = concentrator.ask("G02", start=now - 26 * _HOUR, end=now)
+    expect_delivered(transaction, "G02")
+    evidence = transaction.report_evidence("G02")
+    for meter_id in meter_ids:
+        days = [each.fields for each in transaction.records("G02", meter_id)]
+        expect(len(days), f"G02 records for {meter_id}").to_lie_between(1, 2, "", evidence)
+        day = max(days, key=lambda each: concentrator.instant(each.get("Fh", ""), evidence))
+        active, running, share, changes = (
+            _number(day, name, evidence) for name in ("Atime", "Aconc", "Atimeperc", "Nchanges")
+        )
+        expect(running, "Aconc").to_lie_between(minutes, 25 * 60, "min", evidence)
+        expect(share, "Atimeperc").to_lie_between(
+            100 * (active - 1) / running, 100 * (active + 1) / running, "%", evidence
+        )
+        if meter_id == meter_ids[0]:
+            expect(running - active, "Aconc less Atime").to_lie_between(minutes - 1, None, "min", evidence)
+            expect(changes, "Nchanges").to_lie_between(1, None, "", evidence)
