@@ -124,6 +124,9 @@ class Declaration(Table):
                 raise ValueError(
                     f"options: {' and '.join(rule.when)} needs {' and '.join(rule.requires)}: {rule.reason}"
                 )
+        if "object-codes" in self.options:
+            # It raises ValueError for a code that is none, or that two objects have.
+            model_for(self.object_model, self.traits)
         return self
 
     def _derived_options(self) -> dict[str, list[str]]:

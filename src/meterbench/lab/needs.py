@@ -61,6 +61,11 @@ class Need:
         denial = "!" * self.negated
         return f"{self.name}{denial}={self.value}" if self.value else denial + self.name
 
+    @property
+    def _asks_for_codes(self) -> bool:
+        """A device has the function whether or not its vendor tells the code, so the case still applies."""
+        return self.name in OPTIONS and OPTIONS[self.name].kind == "codes" and bool(self.value) and not self.negated
+
     def undeclared(self, device: Device) -> str | None:
         """Why the scenario does not apply to this device."""
         declaration = device.declaration
@@ -70,7 +75,7 @@ class Need:
             return None if self.value in traits_of(device.dlms_link) else TRAITS[self.value]
         if self.name == "hdlc-timeout" and getattr(device.hdlc_timeouts, self.value.replace("-", "_")) is None:
             return f"the lab file states no {self.value} timeout"
-        if self.name not in OPTIONS:
+        if self.name not in OPTIONS or self._asks_for_codes:
             return None
         if declaration.meets(str(self)):
             return None
@@ -78,6 +83,9 @@ class Need:
 
     def lacking(self, device: Device, meters_used: int) -> str | None:
         """What the lab lacks. For a concentrator, equipment is that of the meters which the scenario uses."""
+        if self._asks_for_codes:
+            absent = [key for key in self.value.split(",") if not device.declaration.meets(f"{self.name}={key}")]
+            return f"the declaration's {self.name} lack {', '.join(absent)}" if absent else None
         if self.name == "meters":
             enough = len(device.meters) >= int(self.value)
             return None if enough else f"the lab has {len(device.meters)} meters under it, not {self.value}"
