@@ -141,13 +141,15 @@ def _model(name: str, holding: frozenset[str] | None) -> Model:
     own = {
         (each.id, each.version): each
         for class_id, entry in document["classes"].items()
+        if class_id.isdigit()
         for each in versions_of(int(class_id), entry)
     }
+    named = {key: next(versions_of(entry["id"], entry)) for key, entry in document["classes"].items() if "id" in entry}
     objects: dict[str, ObjectSpec] = {}
     places: dict[tuple[int, Obis], str] = {}
     for object_name, entry in _chosen(document["objects"], holding):
         try:
-            spec = objects[object_name] = _spec(object_name, entry, own, document["rights"])
+            spec = objects[object_name] = _spec(object_name, entry, own, named, document["rights"])
         except (LookupError, ValueError) as error:
             cause = f"it has no {error}" if isinstance(error, KeyError) else error
             raise ValueError(f"object {object_name} of {name}: {cause}") from error
@@ -169,11 +171,15 @@ def _chosen(entries: dict[str, Any], holding: frozenset[str] | None) -> Iterator
 
 
 def _spec(
-    name: str, facts: dict[str, Any], own: dict[tuple[int, int], InterfaceClass], usual_rights: dict[str, Any]
+    name: str,
+    facts: dict[str, Any],
+    own: dict[tuple[int, int], InterfaceClass],
+    named: dict[str, InterfaceClass],
+    usual_rights: dict[str, Any],
 ) -> ObjectSpec:
     class_id, version = facts.pop("class"), facts.pop("version", None)
     own_class = next((each for each in own.values() if each.id == class_id and version in (None, each.version)), None)
-    interface = own_class or interface_class(class_id, version)
+    interface = named[facts["interface"]] if "interface" in facts else own_class or interface_class(class_id, version)
     rights = facts.pop("rights", {})
     rights = usual_rights[rights] if isinstance(rights, str) else rights
     spec = ObjectSpec(
@@ -188,8 +194,8 @@ def _spec(
         origin=facts.pop("origin"),
         facts=facts,
     )
-    named = {*spec.writable, *spec.invocable, *rights, *(key for table in _BY_MEMBER for key in facts.get(table, ()))}
-    if strangers := named - {ANY_ATTRIBUTE, *interface.attributes, *interface.methods}:
+    used = {*spec.writable, *spec.invocable, *rights, *(key for table in _BY_MEMBER for key in facts.get(table, ()))}
+    if strangers := used - {ANY_ATTRIBUTE, *interface.attributes, *interface.methods}:
         raise ValueError(f"class {class_id} has no attribute or method {min(strangers)}")
     if strangers := {client for granted in spec.rights.values() for client in granted} - CLIENT_ROLES.keys():
         raise ValueError(f"there is no client {min(strangers)}")
