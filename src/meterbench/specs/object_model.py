@@ -13,6 +13,8 @@ from meterbench.specs.obis import Attribute, Method, Obis
 from meterbench.specs.vocabulary import CLIENT_ROLES
 
 ANY_ATTRIBUTE = "*"
+# An object with `obis = "declared"` takes its code from this option.
+OBJECT_CODES = "object-codes"
 _BY_MEMBER = ("values", "defaults", "types", "ranges", "trials")
 _DEFINED: dict[str, list[dict[str, Any]]] = {}
 
@@ -84,7 +86,9 @@ def object_model(name: str) -> dict[str, ObjectSpec]:
 
 def model_for(name: str, options: Mapping[str, object]) -> Model:
     """The objects of a meter with these options, each as these options make it."""
-    return _model(name, frozenset(text for text in _conditions(name) if all_hold([text], options)))
+    codes = options.get(OBJECT_CODES)
+    holding = frozenset(text for text in _conditions(name) if all_hold([text], options))
+    return _model(name, holding, frozenset(codes.items() if isinstance(codes, dict) else ()))
 
 
 def define_model(name: str, parts: list[dict[str, Any]]) -> None:
@@ -136,7 +140,7 @@ def _conditions(name: str) -> frozenset[str]:
 
 
 @cache
-def _model(name: str, holding: frozenset[str] | None) -> Model:
+def _model(name: str, holding: frozenset[str] | None, codes: frozenset[tuple[str, object]] = frozenset()) -> Model:
     document = _document(name)
     own = {
         (each.id, each.version): each
@@ -148,6 +152,9 @@ def _model(name: str, holding: frozenset[str] | None) -> Model:
     objects: dict[str, ObjectSpec] = {}
     places: dict[tuple[int, Obis], str] = {}
     for object_name, entry in _chosen(document["objects"], holding):
+        if entry.get("obis") == "declared":
+            # With no code it gets one of a maker's own, where only the emulator's parts look for it.
+            entry["obis"] = str(dict(codes).get(object_name, "0.199.128.{}.{}.255".format(*divmod(len(objects), 256))))
         try:
             spec = objects[object_name] = _spec(object_name, entry, own, named, document["rights"])
         except (LookupError, ValueError) as error:
