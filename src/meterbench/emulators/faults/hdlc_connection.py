@@ -75,8 +75,9 @@ class AssociationSurvivesDisc(HdlcStation):
     kept: Sessions | None = None
 
     def deliver(self, connection: Connection, message: bytes) -> None:
-        connection.sessions = self.kept = connection.sessions if self.kept is None else self.kept
+        connection.sessions |= self.kept or {}
         super().deliver(connection, message)
+        self.kept = dict(connection.sessions)
 
 
 @fault("hdlc-answers-unpolled")
