@@ -57,6 +57,8 @@ class ApplicationLayer:
         # The port on which the present message came, and the clients of each port that is not open to all.
         self.port = REMOTE
         self.clients_by_port: dict[str, list[str]] = {}
+        # Writes to the link on which the present message came, if the meter may do so unasked.
+        self.line: Callable[[bytes], None] | None = None
         # The bytes on their way to any of the meter's ports.
         self.transit = Transit()
         # Whether the meter is on its IP network, and how often its connections were lost.
@@ -259,6 +261,7 @@ class ApplicationLayer:
 
     def begin(self, sessions: Sessions, session: Session) -> None:
         sessions[session.client.address] = session
+        session.line = self.line
         self._open.append((sessions, session))
         if session.client_title and self.keeps_title(session):
             self.meter.security.remember_title(session.client, session.client_title)

@@ -114,7 +114,9 @@ class LinkServer:
             device = self._counted(self._open_line(server.runs_at))
             return _receiver(connection, lambda content: content and server.relay(content, device=device))
         line = self._open_line()
-        receive = _receiver(connection, _over_ip(self._meter, line) if isinstance(self._layer, WrapperLayer) else line)
+        if isinstance(self._layer, WrapperLayer):
+            line = _over_ip(self._meter, line, connection)
+        receive = _receiver(connection, line)
 
         def counted(content: bytes) -> None:
             try:
@@ -145,7 +147,7 @@ class DlmsPort(LinkServer):
         super().__init__(meter, link, device.hdlc_timeouts, device.server_address, port_name)
 
 
-def _over_ip(meter: EmulatedMeter, answer: _Answer) -> _Answer:
+def _over_ip(meter: EmulatedMeter, answer: _Answer, connection: Connection | None = None) -> _Answer:
     """A TCP connection does not outlive the meter's power, or its place on the network."""
     application = meter.application
     with meter.awake():
@@ -156,7 +158,11 @@ def _over_ip(meter: EmulatedMeter, answer: _Answer) -> _Answer:
             lost = not application.is_reachable() or losses != application.power_cuts + application.network_losses
             if content and lost:
                 raise ConnectionResetError("the meter has lost this connection")
-            return answer(content)
+            application.line = connection.send if connection else None
+            try:
+                return answer(content)
+            finally:
+                application.line = None
 
     return while_connected
 

@@ -1,5 +1,6 @@
 """The state of one client's association."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from meterbench.clients.association import Credentials
@@ -48,6 +49,8 @@ class Session:
     # The general block transfer under way, and whether its request has been served.
     transfer: Transfer | None = None
     responding: bool = False
+    # Writes bytes to the client unasked, on a link that lets the meter do so.
+    line: Callable[[bytes], None] | None = None
 
     @property
     def remote(self) -> bool:
