@@ -127,3 +127,23 @@ Feature: Clock synchronization
         | seconds | event |
         | 15      | 1/8   |
         | 45      | 1/9   |
+
+    @id:dtc-summer-time @req:DTC-8.14-daylight-saving @catches:dstconf-ignored
+    Scenario: DstConfW says when summer time begins
+      Given the concentrator has these parameters
+        | SyncMeter      | N |
+        | FTPRandomDelay | 0 |
+      And the concentrator's summer time begins on the last Sunday of February
+      When T05 sets the concentrator's clock to 20 s before that change
+      Then its clock shows winter time
+      When 30 s pass
+      Then its clock shows summer time
+
+    @id:dtc-no-summer-time @req:DTC-8.14-daylight-saving @catches:dstconf-ignored
+    Scenario: With DstConfW and DstConfS undefined there is none
+      Given the concentrator has these parameters
+        | SyncMeter      | N |
+        | FTPRandomDelay | 0 |
+      And the concentrator's summer time is undefined
+      When T05 sets the concentrator's clock to the last Sunday of June
+      Then its clock shows winter time

@@ -20,3 +20,8 @@ Feature: The concentrator's logs of its load and of its transfers
     When the head end requests S12
     And FTP server 1 works again
     Then G13 then has a failed upload of that file, with 20 s or more from the first attempt to the last
+
+  @id:dtc-g13-download @req:DTC-11.16-get @needs:concentrator-image @changes:firmware @catches:g13-lists-no-downloads
+  Scenario: G13 has the download of a firmware image
+    When B08 sends the image
+    Then G13 then has that download

@@ -54,3 +54,13 @@ Feature: A pointer for each report
     When the concentrator loses its power for 5 s
     And the task runs
     Then it delivers entries N+1 to N+3
+
+  @id:dtc-pointer-firmware @req:DTC-7.2.3.4-firmware @needs:client=management @needs:concentrator-image
+  @changes:firmware @catches:pointer-lost-at-reboot
+  Scenario: The concentrator got new firmware with a gap open
+    Given a task sends S29 every capture period, with TpCompl=Y
+    And each task has run once
+    And FTP server 1 was down for 2 runs
+    When B08 sends the image
+    And the task runs
+    Then it delivers entries N+1 to N+3

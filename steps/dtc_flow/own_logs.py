@@ -77,3 +77,19 @@ def failure_is_logged(concentrator: Concentrator, transaction: Transaction, seco
     )
     first, last = (concentrator.instant(found[0].get(name, ""), evidence) for name in ("Fhi", "Fhf"))
     expect(round(last - first, 1), "Fhi to Fhf").to_lie_between(seconds - TOLERANCE_SECONDS, None, "s", evidence)
+
+
+@then("G13 then has that download")
+def download_is_logged(concentrator: Concentrator, order: Transaction) -> None:
+    fetched = [path.rpartition("/")[2] for server in concentrator.head_end.ftp_servers for path in server.downloads]
+    if not fetched:
+        raise Inconclusive("the concentrator fetched no file")
+    concentrator.wait_until_up()
+    assert order.exchange.sent is not None
+    answer = taken(
+        concentrator.ask("G13", start=order.exchange.sent.time + concentrator.now() - concentrator.clock.now() - 60)
+    )
+    found = [each.fields for each in answer.content("G13") if each.fields.get("File", "").endswith(fetched[-1])]
+    transfers = [f"{each.get('Action')} {each.get('Result')}" for each in found]
+    listed = expect(transfers, f"the transfers of {fetched[-1]}")
+    listed.to_meet("Get Success" in transfers, "Get Success", answer.report_evidence("G13"))

@@ -4,6 +4,7 @@ from urllib.parse import parse_qsl, urlsplit
 
 from meterbench.clients.concentrator import Concentrator
 from meterbench.clients.errors import Refused
+from meterbench.clients.transaction import Transaction
 from meterbench.protocols.stg.messages import Record, meter_part
 from meterbench.protocols.stg.statuses import RequestStatus
 
@@ -13,25 +14,34 @@ _TECHNOLOGIES = {"tcp": "1", "hdlc+serial": "3", "hdlc+tcp": "4"}
 
 def attach(concentrator: Concentrator, links: dict[str, str]) -> None:
     """`links` holds the URL at which the concentrator finds each meter. The lab file's `attach` is the permission."""
-    concentrator.attached |= links
-    concentrator.changes.on_undo(f"the meter table of {concentrator.id}", lambda: _detach(concentrator))
+    will_attach(concentrator, links)
     insert(concentrator, list(links))
 
 
+def will_attach(concentrator: Concentrator, links: dict[str, str]) -> None:
+    concentrator.attached |= links
+    concentrator.changes.on_undo(f"the meter table of {concentrator.id}", lambda: _detach(concentrator))
+
+
 def insert(concentrator: Concentrator, meter_ids: list[str]) -> None:
-    """Send the B38 of attached meters, as after their removal."""
+    """Send the B38 of attached meters, which has to succeed."""
+    order = send_insertion(concentrator, meter_ids)
+    if order.status is not RequestStatus.SUCCESS:
+        raise Refused(f"the B38 for the lab's meters ended with status {order.status}", order.evidence(order.closing))
+
+
+def send_insertion(concentrator: Concentrator, meter_ids: list[str], by_router: bool = False) -> Transaction:
+    """`by_router` leaves the address and the port to IProuter and TCPportRS485."""
     parts = []
     for meter_id in meter_ids:
         url = urlsplit(concentrator.attached[meter_id])
         address = dict(parse_qsl(url.query)).get("physical", "0")
         way = {"MeterComTech": _TECHNOLOGIES[url.scheme], "MeterIP": "0", "MeterHDLCAdd": address}
-        if url.scheme != "hdlc+serial":
-            way |= {"MeterIP": url.hostname or "", "MeterTCPPort": str(url.port)}
+        if url.hostname and not by_router:
+            way |= {"MeterIP": url.hostname, "MeterTCPPort": str(url.port)}
         parts.append(meter_part(meter_id, [Record("ComTech", way)]))
     concentrator.attached_at = concentrator.clock.now()
-    order = concentrator.order("B38", [Record("B38", children=parts)], meter_ids, change=None)
-    if order.status is not RequestStatus.SUCCESS:
-        raise Refused(f"the B38 for the lab's meters ended with status {order.status}", order.evidence(order.closing))
+    return concentrator.order("B38", [Record("B38", children=parts)], meter_ids, change=None)
 
 
 def _detach(concentrator: Concentrator) -> None:

@@ -141,6 +141,8 @@ class HeadEnd:
         # The reports of the bench's own tasks. If it is set, the files of all other tasks are not judged.
         self.own_tasks: set[str] | None = None
         self.judges_nameless_files = True
+        # The rules that a case has itself made the concentrator break.
+        self.excused: set[str] = set()
         self.ftp_user = address.ftp_user
         self.declined: list[Arrival] = []
         self.declines: Callable[[Arrival], bool] = lambda _: False
@@ -168,6 +170,7 @@ class HeadEnd:
 
     def _take_call(self, request: http.Request) -> http.Response:
         entry, judgement = record_judged(self._trace, self._device, BENCH, request.body, criteria=self.criteria)
+        entry.findings = [each for each in entry.findings if each.rule not in self.excused]
         call = judgement.call
         if judgement.refusal or call is None or call.operation not in _OPERATIONS:
             text = judgement.refusal or f"expected one of {', '.join(_OPERATIONS)}"
@@ -184,6 +187,7 @@ class HeadEnd:
         entry, judgement = record_judged(
             self._trace, self._device, BENCH, content, note, self.criteria, FileName(name, uploaded=True)
         )
+        entry.findings = [each for each in entry.findings if each.rule not in self.excused]
         if self._is_foreign(name, judgement.message):
             entry.schemas, entry.findings, entry.note = None, [], f"{note}, from a task that is not the bench's"
         packed = content.startswith(_GZIP)

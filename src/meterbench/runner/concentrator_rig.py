@@ -33,6 +33,8 @@ class Substation:
 
     link: str
     provider: Provider
+    # For an emulator: the other end of the cable on its RS-485 port.
+    rs485_cable: str | None = None
 
 
 def tls_of(device: Device) -> Tls:
@@ -62,6 +64,9 @@ def start_concentrator(
         for station in on_line
     }
     emulator = EmulatedConcentrator(device.id or "", access, head_ends, rig.clock, device.zone, device.variants, tls)
+    cable = None
+    if any(_bus_of(station) for station in meters):
+        emulator.rs485_port, cable = _cable(rig)
     for fault in faults:
         FAULTS[fault].inject(emulator.parts())
     for station in on_line:
@@ -78,20 +83,35 @@ def start_concentrator(
             raise LookupError(f"{device.id} cannot have the fault {state}")
 
     secure = (lambda connected: emulator.part(WebService).secure(connected)) if tls.server else None
-    return Substation(http.serve(rig.reactor, emulator.serve, port=port, secure=secure) + SERVICE_PATH, stimulate)
+    return Substation(
+        http.serve(rig.reactor, emulator.serve, port=port, secure=secure) + SERVICE_PATH, stimulate, cable
+    )
 
 
-def attachments(rig: Rig, stack: ExitStack, meters: list[Station]) -> dict[str, str]:
+def _bus_of(station: Station) -> Rs485Line | None:
+    line = station.device.equipped_with(Rs485Line)
+    return line if station.device.attach == "rs485" and line and line.port else None
+
+
+def _cable(rig: Rig) -> tuple[str, str]:
+    """Two pseudo-terminals, of which each gives out what the other is given."""
+    one, other = rig.reactor.new_terminal(), rig.reactor.new_terminal()
+    rig.reactor.watch(one.descriptor, lambda: other.write(one.read()))
+    rig.reactor.watch(other.descriptor, lambda: one.write(other.read()))
+    return one.path, other.path
+
+
+def attachments(rig: Rig, stack: ExitStack, meters: list[Station], cable: str | None = None) -> dict[str, str]:
     """The link at which the concentrator is to find each meter that has `attach`. It opens their RS-485 ports."""
     links: dict[str, str] = {}
     buses: dict[tuple[str, int], list[tuple[str, int]]] = {}
     for station in meters:
         if station.device.attach and station.plc_link:
-            links[station.name], line = station.plc_link, station.device.equipped_with(Rs485Line)
-            if station.device.attach == "rs485" and line and line.port:
+            links[station.name] = station.plc_link
+            if bus := _bus_of(station):
                 tap = urlsplit(station.plc_link)
                 links[station.name] = f"hdlc+serial://?{tap.query}"
-                buses.setdefault((line.port, line.baud), []).append((tap.hostname or "", tap.port or 0))
+                buses.setdefault((cable or bus.port or "", bus.baud), []).append((tap.hostname or "", tap.port or 0))
     for (port, baud), taps in buses.items():
         stack.enter_context(SerialBus(port, baud, taps, rig.reactor.crashes))
     return links

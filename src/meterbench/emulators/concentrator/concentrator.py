@@ -16,12 +16,12 @@ from meterbench.emulators.concentrator.pointers import Pointers
 from meterbench.emulators.concentrator.power import Power
 from meterbench.emulators.concentrator.queue import Queue
 from meterbench.emulators.concentrator.requests import Requests
+from meterbench.emulators.concentrator.seasons import Seasons
 from meterbench.emulators.concentrator.settings import Settings
 from meterbench.emulators.concentrator.store import Store
 from meterbench.emulators.concentrator.tasks import Tasks
 from meterbench.emulators.concentrator.uplink import Uplink
 from meterbench.emulators.concentrator.web_service import WebService
-from meterbench.protocols.stg.timestamps import format_timestamp
 from meterbench.transports import http
 from meterbench.transports.tls import Tls
 
@@ -43,6 +43,8 @@ class EmulatedConcentrator:
         """`meters` are those on its power line. `head_ends` holds the SOAP and FTP URLs that each is first set to."""
         self.id, self.clock, self.zone, self.variants = device_id, OwnClock(clock), zone, frozenset(variants)
         self.power_line, self.first_head_ends, self.tls = dict(meters), head_ends, tls or Tls()
+        # The device name of its own RS-485 port, if a meter is wired to that.
+        self.rs485_port: str | None = None
         # The state of each stimulus that the concentrator itself has had.
         self.world: dict[str, str] = {}
         self.jobs = JobRunner(clock)
@@ -82,7 +84,7 @@ class EmulatedConcentrator:
         return cast(Callable[..., Any], getattr(self._parts[part], method))
 
     def timestamp(self, moment: float | None = None) -> str:
-        return format_timestamp(self.clock.now() if moment is None else moment, self.zone)
+        return self.part(Seasons).timestamp(self.clock.now() if moment is None else moment)
 
     def log(self, group: int, code: int, *details: str) -> None:
         """An event of annex E, with its D1 and D2."""

@@ -10,3 +10,7 @@ def is_loopback(url: str) -> bool:
         return urlsplit(url).hostname in _HOSTS
     except ValueError:
         return False
+
+
+def may_call_meter(url: str, rs485_port: str | None) -> bool:
+    return is_loopback(url) or (rs485_port is not None and url.startswith(f"hdlc+serial://{rs485_port}?"))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from meterbench.clients.association import Credentials
 from meterbench.clients.meter import MeterAccess
-from meterbench.emulators.concentrator.loopback import is_loopback
+from meterbench.emulators.concentrator.loopback import may_call_meter
 from meterbench.emulators.concentrator.parts import Part, command
 from meterbench.emulators.concentrator.work import Work
 from meterbench.lab.client_secrets import TEST_SECRETS
@@ -74,7 +74,7 @@ class MeterTable(Part):
 
     def can_call(self, meter_id: str) -> bool:
         meter = self._meters[meter_id]
-        return is_loopback(meter.access.link.url) if meter.inserted else self.base_node_works()
+        return may_call_meter(meter.access.link.url, self.dtc.rs485_port) if meter.inserted else self.base_node_works()
 
     def insert(self, meter_id: str, url: str, server_address: int = 1) -> None:
         """Reach a meter over a link of its own. One that is known keeps its data."""

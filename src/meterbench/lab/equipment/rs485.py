@@ -7,7 +7,10 @@ from meterbench.lab.equipment.registry import Equipment, equipment
 
 @equipment("rs485")
 class Rs485Line(Equipment):
-    """`port` is the bench's adapter on the concentrator's bus. Without one, HDLC goes over IP to the meter's tap."""
+    """`port` is the bench's adapter on the concentrator's bus. Without one, HDLC goes over IP to the meter's tap.
+
+    An emulated concentrator has a cable of pseudo-terminals, whatever `port` names.
+    """
 
     address: int = Field(default=17, ge=16, le=0x3FFD)
     port: str | None = Field(default=None, min_length=1)

@@ -11,6 +11,7 @@ from meterbench.emulators.concentrator.meter_clocks import MeterClocks
 from meterbench.emulators.concentrator.orders import Orders
 from meterbench.emulators.concentrator.own_clock import TimeSource
 from meterbench.emulators.concentrator.passwords import Password, Passwords
+from meterbench.emulators.concentrator.seasons import Seasons
 from meterbench.emulators.concentrator.settings import Settings
 from meterbench.emulators.concentrator.uplink import Uplink
 from meterbench.emulators.concentrator.work import Work
@@ -276,3 +277,11 @@ class NtpEventsSwapped(TimeSource):
     def event(self, step: float) -> tuple[int, int]:
         group, code = super().event(step)
         return group, 17 - code
+
+
+@fault("dstconf-ignored")
+class DstconfIgnored(Seasons):
+    """Changes season by its built-in rules, whatever DstConfW and DstConfS say."""
+
+    def parameter_changed(self, name: str, old: str, new: str) -> None:
+        pass

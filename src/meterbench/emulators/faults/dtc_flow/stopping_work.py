@@ -192,3 +192,11 @@ class G13SizeInKilobytes(TransferLog):
 
     def record(self, transfer: Transfer) -> Record:
         return super().record(replace(transfer, size=transfer.size and transfer.size // 1024))
+
+
+@fault("g13-lists-no-downloads")
+class G13ListsNoDownloads(TransferLog):
+    """Logs its uploads alone."""
+
+    def transfers(self) -> list[Transfer]:
+        return [each for each in super().transfers() if each.action == "Put"]
