@@ -148,3 +148,31 @@ Feature: Intruders, excluded meters, gateways and inserted meters
       Examples:
         | settings       | verb  |
         | MeterComTech=2 | reads |
+
+  @needs:meters=1 @needs:prime-meter @needs:hdlc-over-ip @needs:stimulus=plc-link @changes:data
+  Rule: B38 gives a meter on the power line a second way, by HDLC over IP
+
+    Background:
+      Given each meter is active, and will be again at the end
+
+    @id:dtc-b38-hdlc @req:DTC-9.14-b @req:DTC-8.13-d @catches:b38-second-way-not-stored @catches:s24-worse-interface
+    Scenario Outline: The converter's address is in <place>
+      When B38 inserts the meter by HDLC over IP, with the address in <place>
+      Then the order's status for meter 1 is success
+      When the base node has lost meter 1
+      And the head end requests S19 for the meter from source MET
+      Then the request's status for meter 1 is success
+      And S24 gives meter 1 these fields
+        | ComStatus      | 2      |
+        | ComStatusTCP   | 2      |
+        | ComStatusPRIME | 1      |
+        | MeterComTech   | 3 or 4 |
+
+      Examples:
+        | place   |
+        | MeterIP |
+
+      @changes:network
+      Examples:
+        | place    |
+        | IProuter |

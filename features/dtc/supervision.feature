@@ -84,6 +84,51 @@ Feature: The supervision meter, and the statistics of communication
       And the head end requests S39 of the supervision meter
       Then S39 gives that demand with its time, in total and for each phase
 
+    @id:dtc-supervision-reset @req:DTC-9.8-svm @req:DTC-8.9-b @needs:own-stimulus=load @changes:data
+    @catches:supervision-maximum-not-reset
+    Scenario: B28 resets it
+      Given the supervision meter has a maximum demand
+      And the bench watches the concentrator's own log
+      When B28 resets the supervision meter's maximum demand, with no load
+      Then that order succeeds, and S39 gives a lower maximum demand
+      And the concentrator logs the event 6/34
+
+  @needs:own-stimulus=voltage-l1 @needs:own-stimulus=voltage-l2 @needs:own-stimulus=voltage-l3
+  @needs:own-stimulus=load @needs:own-stimulus=reactive-load
+  Rule: The supervision meter answers as a polyphase meter without a switch
+
+    Background:
+      Given the transformer has these values
+        | voltage-l1    | 220    |
+        | voltage-l2    | 230    |
+        | voltage-l3    | 240    |
+        | load          | 360000 |
+        | reactive-load | 180000 |
+
+    @id:dtc-supervision-s21 @req:DTC-8.1.2-svm @catches:supervision-energy-in-wh @catches:supervision-phase-energy-absent
+    Scenario: S21 has the powers, and the energy of each phase
+      Then S21 of the supervision meter has these values
+        | L1v       | 220    |
+        | L2v       | 230    |
+        | L3v       | 240    |
+        | Pimp      | 360000 |
+        | Pimp2     | 120000 |
+        | Qimp      | 180000 |
+        | QR1phase3 | 60000  |
+        | Eacti     | empty  |
+        | Eanti     | empty  |
+      And 300 s later its energy registers have gained, give or take 1 and 2 %
+        | AIa  | 30 |
+        | AIa1 | 10 |
+        | AIa3 | 10 |
+        | R1a  | 15 |
+        | R1a2 | 5  |
+        | AEa  | 0  |
+
+    @id:dtc-supervision-s05 @req:DTC-8.1.5-svm-daily @needs:long-runs @catches:supervision-billing-a-day-late
+    Scenario: S05 has its absolute totals
+      Then S05 of the supervision meter has for the next midnight the totals between those of S21 before and after it
+
   @needs:meters=2 @needs:prime-meter @needs:stimulus=plc-link @needs:long-runs
   Rule: The statistics count a meter in failure as not active
 

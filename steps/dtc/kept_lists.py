@@ -12,6 +12,7 @@ from meterbench.clients.meter import Meter
 from meterbench.clients.meter_database import MeterDatabase
 from meterbench.clients.notices import Notices, notices_in
 from meterbench.clients.transaction import Transaction
+from meterbench.lab.equipment.hdlc_over_ip import HdlcOverIp
 from meterbench.lab.lab_file import Timeouts
 from meterbench.lab.meter_below import PlcLine
 from meterbench.protocols.stg.messages import Record, meter_part
@@ -222,6 +223,36 @@ def insert_meter(
     fields = {"MeterIP": url.hostname or "", "MeterHDLCAdd": "0", "MeterTCPPort": str(url.port)}
     way = Record("ComTech", fields | dict(each.split("=") for each in settings.split(", ")))
     return taken(concentrator.order("B38", [Record("B38", children=[meter_part(meter_id, [way])])], [meter_id]))
+
+
+@when(
+    parsers.re(r"B38 inserts the meter by HDLC over IP, with the address in (?P<place>MeterIP|IProuter)"),
+    target_fixture="order",
+)
+def insert_by_hdlc(
+    concentrator: Concentrator, database: MeterDatabase, meter_ids: list[str], hdlc_port: HdlcOverIp, place: str
+) -> Transaction:
+    meter_id, fields = meter_ids[0], {"MeterComTech": "4", "MeterHDLCAdd": str(hdlc_port.hdlc_address), "MeterIP": "0"}
+    if place == "IProuter":
+        concentrator.configure({"IProuter": hdlc_port.address, "TCPportRS485": str(hdlc_port.port)}, "B41")
+    else:
+        fields |= {"MeterIP": hdlc_port.address, "MeterTCPPort": str(hdlc_port.port)}
+    # Only a removal makes the concentrator forget that way to the meter.
+    database.will_forget(meter_id)
+    concentrator.changes.on_undo(f"the way of {concentrator.id} to {meter_id}", lambda: database.remove(meter_id))
+    return taken(
+        concentrator.order(
+            "B38", [Record("B38", children=[meter_part(meter_id, [Record("ComTech", fields)])])], [meter_id]
+        )
+    )
+
+
+@when("the base node has lost meter 1")
+def lose_on_power_line(database: MeterDatabase, plc_lines: list[PlcLine]) -> None:
+    plc_lines[0].stimuli.apply("plc-link", "cut")
+    entry = database.entry_once(plc_lines[0].meter_id, lambda each: each.get("ComStatusPRIME") != "2")
+    if entry.get("ComStatusPRIME") == "2":
+        raise Inconclusive("S24 still shows the meter as registered on the power line")
 
 
 @then("S24 does not list the id of the order")

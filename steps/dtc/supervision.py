@@ -28,20 +28,20 @@ from steps.flow import expect_delivered, taken
 
 _CURVE = r"(?P<report>G0[3-6])"
 # The meter's class of accuracy and that of the lab's source, together.
-_ACCURACY = 0.01
+ACCURACY = 0.01
 _PERIODS = 4
 _HOUR = 3600
 # Statistics may be written a little after their closure.
 _AFTER_CLOSURE_SECONDS = 300
 
 
-def _number(fields: dict[str, str], name: str, evidence: Exchange) -> float:
+def number_in(fields: dict[str, str], name: str, evidence: Exchange) -> float:
     text = fields.get(name, "")
     expect(text, name).to_meet(text.replace(".", "", 1).isdecimal(), "a number", evidence)
     return float(text)
 
 
-def _own_records(concentrator: Concentrator, transaction: Transaction) -> list[dict[str, str]]:
+def own_records(concentrator: Concentrator, transaction: Transaction) -> list[dict[str, str]]:
     report, meter_id = transaction.name, supervision_meter_id(concentrator.id)
     expect_delivered(transaction, report)
     named = sorted({each.fields.get("Id", "") for each in transaction.content(report)})
@@ -51,10 +51,15 @@ def _own_records(concentrator: Concentrator, transaction: Transaction) -> list[d
     return [each.fields for each in transaction.records(report, meter_id)]
 
 
-def _ask_own(
+def ask_own(
     concentrator: Concentrator, report: str, start: float | None = None, end: float | None = None
 ) -> Transaction:
     return taken(concentrator.ask(report, [supervision_meter_id(concentrator.id)], start, end))
+
+
+def seconds_to_midnight(concentrator: Concentrator) -> float:
+    tomorrow = datetime.fromtimestamp(concentrator.now(), concentrator.zone).date() + timedelta(1)
+    return datetime.combine(tomorrow, time(), concentrator.zone).timestamp() - concentrator.now()
 
 
 @given(parsers.re(rf"the curve {_CURVE} is captured every (?P<period>\d+) s"), target_fixture="capture_seconds")
@@ -85,21 +90,21 @@ def alternate(
     parsers.re(rf"the head end requests {_CURVE} of the supervision meter for that time"), target_fixture="transaction"
 )
 def request_curve_of_time(concentrator: Concentrator, moment: Moment, report: str) -> Transaction:
-    return _ask_own(concentrator, report, moment.start, moment.end)
+    return ask_own(concentrator, report, moment.start, moment.end)
 
 
 @when(
     parsers.re(r"the head end requests (?P<report>G0[3-6]|S39) of the supervision meter"), target_fixture="transaction"
 )
 def request_own(concentrator: Concentrator, report: str) -> Transaction:
-    return _ask_own(concentrator, report)
+    return ask_own(concentrator, report)
 
 
 @then(parsers.parse("each entry has, phase by phase, the voltages {volts} and the currents {amperes}"))
 def curve_has(
     concentrator: Concentrator, transaction: Transaction, capture_seconds: int, volts: str, amperes: str
 ) -> None:
-    report, entries = transaction.name, _own_records(concentrator, transaction)
+    report, entries = transaction.name, own_records(concentrator, transaction)
     evidence = transaction.report_evidence(report)
     expect(len(entries), "entries").to_lie_between(_PERIODS - 2, _PERIODS - 1, "", evidence)
     times = sorted(concentrator.instant(each.get("Fh", ""), evidence) for each in entries)
@@ -109,10 +114,10 @@ def curve_has(
         for quantity, listed in (("V", volts), ("I", amperes)):
             for phase, allowed in zip(PHASES, listed.split(", "), strict=True):
                 name = curve_field(report, quantity, phase)
-                value = _number(fields, name, evidence)
+                value = number_in(fields, name, evidence)
                 nearest = min(map(float, allowed.split("/")), key=lambda each: abs(each - value))
                 expect(value, name).to_lie_between(
-                    nearest * (1 - _ACCURACY), nearest * (1 + _ACCURACY), quantity.replace("I", "A"), evidence
+                    nearest * (1 - ACCURACY), nearest * (1 + ACCURACY), quantity.replace("I", "A"), evidence
                 )
 
 
@@ -137,11 +142,11 @@ class Peak:
 )
 def exceed_maximum(concentrator: Concentrator, concentrator_stimuli: Stimuli) -> Peak:
     concentrator.changes.require(Change.DATA, "raising the maximum demand")
-    before = _ask_own(concentrator, "S39")
+    before = ask_own(concentrator, "S39")
     fields = next(iter(before.content("S39")), Record("Cnt")).children
     if not fields:
         raise Inconclusive("the concentrator sent no S39 to start from")
-    highest = {name: _number(fields[0].fields, name, before.report_evidence("S39")) for name in ("MxAI", "MxR1")}
+    highest = {name: number_in(fields[0].fields, name, before.report_evidence("S39")) for name in ("MxAI", "MxR1")}
     watts, reactive = (round(1.1 * highest[name] + 3000) for name in highest)
     concentrator.changes.cannot_undo(f"the maximum demand of {concentrator.id} is now {watts} W")
     # The surge and the pause after it leave the period's average below the peak.
@@ -158,12 +163,12 @@ def exceed_maximum(concentrator: Concentrator, concentrator_stimuli: Stimuli) ->
 
 @then("S39 gives that demand with its time, in total and for each phase")
 def has_peak(concentrator: Concentrator, transaction: Transaction, peak: Peak) -> None:
-    records, evidence = _own_records(concentrator, transaction), transaction.report_evidence("S39")
+    records, evidence = own_records(concentrator, transaction), transaction.report_evidence("S39")
     expect(len(records), "S39 records").to_be(1, evidence)
     for name, power in (("AI", peak.watts), ("R1", peak.vars)):
-        demand = _number(records[0], f"Mx{name}", evidence)
+        demand = number_in(records[0], f"Mx{name}", evidence)
         expect(demand, f"Mx{name}").to_lie_between(
-            power * (1 - 2 * _ACCURACY), power * (1 + 2 * _ACCURACY), "W", evidence
+            power * (1 - 2 * ACCURACY), power * (1 + 2 * ACCURACY), "W", evidence
         )
         stamp = concentrator.instant(records[0].get(f"Fx{name}", ""), evidence)
         expect(stamp - peak.time.start, f"Fx{name}, after the load began").to_lie_between(
@@ -171,9 +176,9 @@ def has_peak(concentrator: Concentrator, transaction: Transaction, peak: Peak) -
         )
         # One phase may have had a higher demand of its own before.
         for phase in PHASES:
-            share = _number(records[0], f"Mx{name}a{phase}", evidence)
+            share = number_in(records[0], f"Mx{name}a{phase}", evidence)
             expect(share, f"Mx{name}a{phase}").to_lie_between(
-                power / len(PHASES) * (1 - 2 * _ACCURACY), demand, "W", evidence
+                power / len(PHASES) * (1 - 2 * ACCURACY), demand, "W", evidence
             )
 
 
@@ -208,26 +213,22 @@ def hour_shows_failure(concentrator: Concentrator, meter_counts: tuple[int, int]
         "Amed": (active, active + 1),
     }
     for name, (low, high) in limits.items():
-        expect(_number(last, name, evidence), name).to_lie_between(low, high, "", evidence)
+        expect(number_in(last, name, evidence), name).to_lie_between(low, high, "", evidence)
 
 
 @when(parsers.parse("meter 1 fails for {minutes:d} minutes, and the day ends"))
 def fail_within_a_day(
     concentrator: Concentrator, database: MeterDatabase, plc_lines: list[PlcLine], minutes: int
 ) -> None:
-    def seconds_to_midnight() -> float:
-        tomorrow = datetime.fromtimestamp(concentrator.now(), concentrator.zone).date() + timedelta(1)
-        return datetime.combine(tomorrow, time(), concentrator.zone).timestamp() - concentrator.now()
-
-    if seconds_to_midnight() < 60 * minutes + _HOUR:
-        concentrator.clock.sleep(seconds_to_midnight() + 60)
+    if seconds_to_midnight(concentrator) < 60 * minutes + _HOUR:
+        concentrator.clock.sleep(seconds_to_midnight(concentrator) + 60)
     line = plc_lines[0]
     line.stimuli.apply("plc-link", "cut")
     comes_to_fail(concentrator, database, [line.meter_id], "temporary")
     concentrator.clock.sleep(60 * minutes)
     line.stimuli.release("plc-link")
     database.await_active(line.meter_id)
-    concentrator.clock.sleep(seconds_to_midnight() + _AFTER_CLOSURE_SECONDS)
+    concentrator.clock.sleep(seconds_to_midnight(concentrator) + _AFTER_CLOSURE_SECONDS)
 
 
 @then(parsers.parse("G02 for that day has a line for each meter, and meter 1 away for at least {minutes:d} minutes"))
@@ -241,7 +242,7 @@ def day_shows_failure(concentrator: Concentrator, meter_ids: list[str], minutes:
         expect(len(days), f"G02 records for {meter_id}").to_lie_between(1, 2, "", evidence)
         day = max(days, key=lambda each: concentrator.instant(each.get("Fh", ""), evidence))
         active, running, share, changes = (
-            _number(day, name, evidence) for name in ("Atime", "Aconc", "Atimeperc", "Nchanges")
+            number_in(day, name, evidence) for name in ("Atime", "Aconc", "Atimeperc", "Nchanges")
         )
         expect(running, "Aconc").to_lie_between(minutes, 25 * 60, "min", evidence)
         expect(share, "Atimeperc").to_lie_between(

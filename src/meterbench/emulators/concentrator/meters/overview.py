@@ -28,16 +28,27 @@ class Overview(Part):
         states = self.dtc.part(KeyStore).states(meter_id)
         return {client.state: str(states[name].value) if states else "" for name, client in CLIENTS.items()}
 
+    def interface_statuses(self, meter: ManagedMeter) -> tuple[ComStatus | None, ComStatus | None]:
+        """By TCP, and on the power line."""
+        if not meter.inserted:
+            return None, meter.status
+        heard = ComStatus.ACTIVE if self.dtc.meters.on_line(meter.id) else ComStatus.TEMPORARY_FAILURE
+        return meter.status, heard if meter.id in self.dtc.power_line else None
+
+    def overall(self, statuses: list[ComStatus]) -> ComStatus:
+        return max(statuses)
+
     def fields(self, meter: ManagedMeter, identity: Identity) -> dict[str, str]:
-        status, attachment = str(meter.status.value), self.dtc.part(Insertion).attachments.get(meter.id)
+        attachment, (tcp, prime) = self.dtc.part(Insertion).attachments.get(meter.id), self.interface_statuses(meter)
+        status = self.overall([each for each in (tcp, prime) if each is not None])
         return {
             "MeterId": meter.id,
-            "ComStatus": status,
-            "ComStatusTCP": status if meter.inserted else "",
-            "ComStatusPRIME": "" if meter.inserted else status,
+            "ComStatus": str(status.value),
+            "ComStatusTCP": "" if tcp is None else str(tcp.value),
+            "ComStatusPRIME": "" if prime is None else str(prime.value),
             **self.key_states(meter.id),
             "Date": self.dtc.timestamp(meter.last_access or meter.registered_at),
-            "Active": "N" if meter.status is ComStatus.PERMANENT_FAILURE else "Y",
+            "Active": "N" if status is ComStatus.PERMANENT_FAILURE else "Y",
             "MeterComTech": str(self.technology(meter, identity)),
             "MainComTech": attachment.preferred if attachment and identity.flexible else "",
         }

@@ -21,6 +21,7 @@ from meterbench.specs.dtc_supervision import (
 
 _NOMINAL_VOLTS, _AMPERES_AT_REST = 230.0, 100.0
 _ENTRIES_KEPT = 4320
+_MAXIMUM_RESET = (6, 34)
 Spans = list[tuple[float, float]]
 
 
@@ -32,7 +33,7 @@ class Phase(NamedTuple):
 
 
 # What each register of S39 counts of an active and a reactive power.
-_QUANTITIES: dict[str, Callable[[float, float], float]] = {
+QUANTITIES: dict[str, Callable[[float, float], float]] = {
     "AI": lambda p, q: max(p, 0),
     "AE": lambda p, q: max(-p, 0),
     "R1": lambda p, q: max(q, 0) * (p >= 0),
@@ -52,6 +53,7 @@ class SupervisionMeter(Part):
     def start(self) -> None:
         self.grid = Timeline(self._phases())
         self._since = self.dtc.clock.now()
+        self._reset_at: float | None = None
         self._captured_since = dict.fromkeys(CURVES, self._since)
 
     def id(self) -> str:
@@ -109,12 +111,13 @@ class SupervisionMeter(Part):
         self.require_own_meter(query)
         periods = {end: self.grid.spans(end - DEMAND_SECONDS, end) for end in self._telling_periods()}
         fields = {"Fh": self.dtc.timestamp()}
-        for name, counted in _QUANTITIES.items():
+        for name, counted in QUANTITIES.items():
             for suffix, chosen in {"": PHASES, **{f"a{phase}": (phase,) for phase in PHASES}}.items():
-                power = partial(_power, counted, chosen)
+                power = partial(power_of, counted, chosen)
                 demands = {
                     end: round(self.demand([(s, power(each)) for s, each in spans])) for end, spans in periods.items()
                 }
+                demands = demands or {self._reset_at or self._since: 0}
                 end = max(demands, key=demands.__getitem__)
                 fields |= {f"Mx{name}{suffix}": str(demands[end]), f"Fx{name}{suffix}": self.dtc.timestamp(end)}
         return [meter_part(self.id(), [Record("S39", fields)])]
@@ -122,8 +125,14 @@ class SupervisionMeter(Part):
     def _telling_periods(self) -> list[float]:
         """The ends of the periods that can differ from the one before: those with a change, and the next."""
         ends = {(each // DEMAND_SECONDS + later) * DEMAND_SECONDS for each in self.grid.changes() for later in (1, 2)}
-        first, now = self._since // DEMAND_SECONDS * DEMAND_SECONDS, self.dtc.clock.now()
-        return sorted({first, *(end for end in ends if end <= now)})
+        # After a reset, the first period that counts is the first whole one.
+        first = self._since // DEMAND_SECONDS if self._reset_at is None else self._reset_at // DEMAND_SECONDS + 2
+        first *= DEMAND_SECONDS
+        return sorted(end for end in {first, *ends} if first <= end <= self.dtc.clock.now())
+
+    def reset_maximum_demand(self) -> None:
+        self._reset_at = self.dtc.clock.now()
+        self.dtc.log(*_MAXIMUM_RESET)
 
     def _phases(self) -> tuple[Phase, ...]:
         phases = []
@@ -148,5 +157,5 @@ class SupervisionMeter(Part):
             return usual
 
 
-def _power(counted: Callable[[float, float], float], chosen: tuple[int, ...], grid: tuple[Phase, ...]) -> float:
+def power_of(counted: Callable[[float, float], float], chosen: tuple[int, ...], grid: tuple[Phase, ...]) -> float:
     return counted(sum(grid[each - 1].watts for each in chosen), sum(grid[each - 1].vars for each in chosen))

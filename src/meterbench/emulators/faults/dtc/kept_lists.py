@@ -5,9 +5,10 @@ from meterbench.emulators.concentrator.meters.base_node import BaseNode
 from meterbench.emulators.concentrator.meters.exclusions import Exclusions
 from meterbench.emulators.concentrator.meters.gateways import Gateways
 from meterbench.emulators.concentrator.meters.insertion import Attachment, Insertion
+from meterbench.emulators.concentrator.orders import Turn
 from meterbench.emulators.concentrator.work import Work
 from meterbench.emulators.faults.registry import fault
-from meterbench.protocols.stg.messages import Message
+from meterbench.protocols.stg.messages import Message, Record
 from meterbench.protocols.stg.statuses import RequestStatus
 
 
@@ -147,3 +148,12 @@ class NeverAnotherWay(Insertion):
 
     def is_another_way(self, before: Attachment, wanted: Attachment) -> bool:
         return False
+
+
+@fault("b38-second-way-not-stored")
+class KeepsToPowerLine(Insertion):
+    """Reports success for a meter that it knows from the power line, and does not store its HDLC address."""
+
+    def insert(self, turn: Turn, record: Record) -> Job[None]:
+        if turn.meter_id not in self.dtc.power_line:
+            yield from super().insert(turn, record)

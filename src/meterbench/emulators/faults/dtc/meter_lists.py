@@ -48,6 +48,14 @@ class AllPrime(Overview):
         return 0
 
 
+@fault("s24-worse-interface")
+class WorseInterface(Overview):
+    """Gives a meter with two interfaces the status of the worse one."""
+
+    def overall(self, statuses: list[ComStatus]) -> ComStatus:
+        return min(statuses)
+
+
 @fault("s24-active-meters-only")
 class ActiveInS24(Overview):
     """Leaves the meters in failure out of S24."""

@@ -1,6 +1,9 @@
 """Mistakes of the supervision meter, and in the statistics of communication."""
 
+from dataclasses import replace
+
 from meterbench.emulators.concentrator.supervision.measurement import Spans, SupervisionMeter
+from meterbench.emulators.concentrator.supervision.registers import SupervisionRegisters
 from meterbench.emulators.concentrator.supervision.statistics import Statistics
 from meterbench.emulators.concentrator.work import Query
 from meterbench.emulators.faults.registry import fault
@@ -57,6 +60,38 @@ class PeakAsDemand(SupervisionMeter):
 
     def demand(self, spans: Spans) -> float:
         return max(value for _, value in spans)
+
+
+@fault("supervision-maximum-not-reset")
+class KeepsMaximum(SupervisionMeter):
+    """Reports success for MaxPowRst, and keeps its maximum demand."""
+
+    def reset_maximum_demand(self) -> None:
+        return
+
+
+@fault("supervision-energy-in-wh")
+class EnergyInWh(SupervisionRegisters):
+    """Gives its energy in Wh."""
+
+    def energy(self, quantity: str, phases: tuple[int, ...], moment: float) -> int:
+        return 1000 * super().energy(quantity, phases, moment)
+
+
+@fault("supervision-phase-energy-absent")
+class TotalsOnly(SupervisionRegisters):
+    """Leaves the energy of each phase empty, as for any other meter."""
+
+    def energies(self, moment: float) -> dict[str, str]:
+        return {name: text * name.endswith("a") for name, text in super().energies(moment).items()}
+
+
+@fault("supervision-billing-a-day-late")
+class LateBilling(SupervisionRegisters):
+    """Stamps the totals of one midnight with the next."""
+
+    def billing(self, midnight: float) -> Record:
+        return replace(super().billing(midnight), children=super().billing(midnight - 86400).children)
 
 
 @fault("temporary-failure-counted-as-active")

@@ -1,0 +1,110 @@
+"""The supervision meter in the reports and orders that any meter has: S21, S05 and B28."""
+
+from pytest_bdd import given, parsers, then, when
+
+from meterbench.clients.concentrator import Concentrator
+from meterbench.clients.transaction import Transaction
+from meterbench.lab.stimuli import Stimuli
+from meterbench.protocols.stg.messages import Record
+from meterbench.results.checks import Inconclusive, expect
+from meterbench.specs.dtc_supervision import supervision_meter_id
+from meterbench.specs.vocabulary import Change
+from meterbench.transports.trace import Exchange
+from steps.dtc.supervision import ACCURACY, ask_own, number_in, own_records, seconds_to_midnight
+from steps.flow import outcome_of, taken
+
+Reading = tuple[dict[str, str], Exchange]
+_SETTLING_SECONDS = 10
+_AROUND_MIDNIGHT_SECONDS = 120
+
+
+def _instant_values(concentrator: Concentrator) -> Reading:
+    meter_id = supervision_meter_id(concentrator.id)
+    answer = concentrator.ask_now("S21", [meter_id])
+    records = answer.report.records(meter_id)
+    expect(len(records), f"S21 records for {meter_id}").to_be(1, answer.exchange)
+    return records[0].fields, answer.exchange
+
+
+def _maximum_demand(concentrator: Concentrator) -> tuple[float, Exchange]:
+    transaction = ask_own(concentrator, "S39")
+    records, evidence = own_records(concentrator, transaction), transaction.report_evidence("S39")
+    return number_in(next(iter(records), {}), "MxAI", evidence), evidence
+
+
+@given("the transformer has these values")
+def hold_values(concentrator: Concentrator, concentrator_stimuli: Stimuli, datatable: list[list[str]]) -> None:
+    for stimulus, level in datatable:
+        concentrator_stimuli.apply(stimulus, float(level))
+    concentrator.clock.sleep(_SETTLING_SECONDS)
+
+
+@when("B28 resets the supervision meter's maximum demand, with no load", target_fixture="order")
+def reset_maximum(concentrator: Concentrator, concentrator_stimuli: Stimuli, earlier_maximum: float) -> Transaction:
+    concentrator_stimuli.apply("load", 0)
+    concentrator.changes.cannot_undo(f"the maximum demand of {concentrator.id}, {earlier_maximum:.0f} W, was reset")
+    order = {supervision_meter_id(concentrator.id): Record("B28", {"MaxPowRst": "0"})}
+    return taken(concentrator.order_meters("B28", order, change=Change.DATA))
+
+
+@given("the supervision meter has a maximum demand", target_fixture="earlier_maximum")
+def has_maximum(concentrator: Concentrator) -> float:
+    if not (watts := _maximum_demand(concentrator)[0]):
+        raise Inconclusive("the supervision meter has no maximum demand to reset")
+    return watts
+
+
+@then("that order succeeds, and S39 gives a lower maximum demand")
+def maximum_is_lower(concentrator: Concentrator, order: Transaction, earlier_maximum: float) -> None:
+    outcome = outcome_of(order, order.meter_ids[0])
+    expect(str(outcome), "the supervision meter's status").to_be("success", order.evidence(outcome.arrival))
+    watts, evidence = _maximum_demand(concentrator)
+    expect(watts, "MxAI").to_lie_between(0, earlier_maximum - 1, "W", evidence)
+
+
+@then("S21 of the supervision meter has these values", target_fixture="earlier_values")
+def instant_values_are(concentrator: Concentrator, datatable: list[list[str]]) -> Reading:
+    fields, evidence = _instant_values(concentrator)
+    for name, wanted in datatable:
+        if wanted == "empty":
+            expect(fields.get(name, ""), name).to_be("", evidence)
+        else:
+            limits = (float(wanted) * (1 + side * 2 * ACCURACY) for side in (-1, 1))
+            expect(number_in(fields, name, evidence), name).to_lie_between(next(limits), next(limits), "", evidence)
+    return fields, evidence
+
+
+@then(parsers.parse("{seconds:d} s later its energy registers have gained, give or take 1 and 2 %"))
+def energies_gain(
+    concentrator: Concentrator, earlier_values: Reading, seconds: int, datatable: list[list[str]]
+) -> None:
+    before, earlier = earlier_values
+    assert earlier.sent is not None
+    concentrator.clock.sleep_until(earlier.sent.time + seconds)
+    fields, evidence = _instant_values(concentrator)
+    for name, wanted in datatable:
+        gain, margin = (
+            number_in(fields, name, evidence) - number_in(before, name, earlier),
+            1 + 2 * ACCURACY * float(wanted),
+        )
+        expect(gain, f"the gain of {name}").to_lie_between(float(wanted) - margin, float(wanted) + margin, "", evidence)
+
+
+@then("S05 of the supervision meter has for the next midnight the totals between those of S21 before and after it")
+def billing_lies_between(concentrator: Concentrator) -> None:
+    if seconds_to_midnight(concentrator) < _AROUND_MIDNIGHT_SECONDS:
+        concentrator.clock.sleep(2 * _AROUND_MIDNIGHT_SECONDS)
+    concentrator.clock.sleep(seconds_to_midnight(concentrator) - _AROUND_MIDNIGHT_SECONDS)
+    start, (before, earlier) = concentrator.now(), _instant_values(concentrator)
+    concentrator.clock.sleep(2 * _AROUND_MIDNIGHT_SECONDS)
+    after, later = _instant_values(concentrator)
+    transaction = ask_own(concentrator, "S05", start, concentrator.now())
+    evidence, records = transaction.report_evidence("S05"), transaction.records("S05", transaction.meter_ids[0])
+    totals = [each for each in records if (each.fields.get("Ctr"), each.fields.get("Pt")) == ("1", "0")]
+    expect(len(totals), "S05 records for the total of contract 1").to_be(1, evidence)
+    values = next((each.fields for each in totals[0].all("Value")), {})
+    for name in ("AIa", "AEa", "R1a", "R2a", "R3a", "R4a"):
+        limits = number_in(before, name, earlier), number_in(after, name, later)
+        # With no tariffs, the total of contract 1 is the absolute total, and may stand under either name.
+        field = name if values.get(name) else f"{name[:2]}tot"
+        expect(number_in(values, field, evidence), field).to_lie_between(*limits, "", evidence)
