@@ -103,7 +103,8 @@ class Orders(Part):
             try:
                 if not window.is_open(turn.record):
                     raise MeterFailure(statuses.REJECTED_BY_CONCENTRATOR)
-                yield from as_job(handler(turn, turn.record))
+                if not any(part.order_to_inner_meter(meter_id, turn.record) for part in self.dtc.all_parts):
+                    yield from as_job(handler(turn, turn.record))
             except MeterFailure as failure:
                 return Collected(meter_id, error=failure.error, status=failure.status, attached=turn.attached)
             return Collected(meter_id, attached=turn.attached)

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from meterbench.clients.errors import DeviceError
     from meterbench.clients.meter import Meter, MeterAccess
     from meterbench.emulators.concentrator.concentrator import EmulatedConcentrator
+    from meterbench.emulators.concentrator.work import Query
     from meterbench.protocols.stg.messages import Record
     from meterbench.protocols.stg.statuses import ComStatus, MeterError
 
@@ -139,6 +140,14 @@ class Part:
 
     def excludes(self, meter_id: str, task: str, report: str) -> bool:
         """Whether the meter stays out of this report of a scheduled task."""
+        return False
+
+    def report_of_inner_meter(self, meter_id: str, query: "Query") -> list["Record"] | None:
+        """The records of a meter that is this part itself, and so is not called. None for any other meter."""
+        return None
+
+    def order_to_inner_meter(self, meter_id: str, record: "Record") -> bool:
+        """Whether this part is that meter, and has executed the order."""
         return False
 
     def withholds(self, meter_id: str, report: str, record: "Record") -> bool:

@@ -85,6 +85,9 @@ class Requests(Part):
 
     def collect(self, meter_id: str, query: Query, retries: Retries | None = None) -> Job[Collected]:
         dtc, source = self.dtc, self.source(query)
+        for part in dtc.all_parts:
+            if (inner := part.report_of_inner_meter(meter_id, query)) is not None:
+                return Collected(meter_id, inner)
         route, read = dtc.route("meter report", query.report), dtc.handler("meter report", query.report)
         kept = bool(route and route.kept) and meter_id in dtc.meters
         if kept and source != "MET" and ((complete := dtc.store.has_all(meter_id, query)) or source == "DCF"):
