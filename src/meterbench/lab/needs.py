@@ -64,7 +64,7 @@ class Need:
     @property
     def _asks_for_codes(self) -> bool:
         """A device has the function whether or not its vendor tells the code, so the case still applies."""
-        return self.name in OPTIONS and OPTIONS[self.name].kind == "codes" and bool(self.value) and not self.negated
+        return self.name.endswith("-codes") and bool(self.value) and not self.negated
 
     def undeclared(self, device: Device) -> str | None:
         """Why the scenario does not apply to this device."""
