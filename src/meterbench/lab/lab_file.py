@@ -120,7 +120,7 @@ class Device(Table):
     meters: list["Device"] = Field(default_factory=list)
     tap: Listener | None = None
     # For a concentrator's meter: the bench inserts it by B38 for each case; or the bench has no link to it.
-    attach: Annotated[str, one_of("way to attach a meter", ("tcp",))] | None = None
+    attach: Annotated[str, one_of("way to attach a meter", ("tcp", "rs485"))] | None = None
     plc_only: bool = False
 
     @field_validator("declaration", "checklist", mode="before")
@@ -220,6 +220,8 @@ class Device(Table):
                 )
             if meter.attach and not (meter.emulated or meter.tap):
                 raise ValueError(f"meter {meter.id}: `attach` needs `tap`, at which the concentrator then finds it")
+            if meter.attach == "rs485" and not meter.emulated:
+                raise ValueError(f'meter {meter.id}: `attach = "rs485"` is for a meter with `emulated = true`')
             if meter.emulated_link:
                 raise ValueError(f"meter {meter.id}: a meter under a concentrator takes no `emulated_link`")
             if meter.tap and meter.link and not meter.link.startswith("tcp://"):

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
 
+from meterbench.clients.hdlc_tap import HdlcTap
 from meterbench.clients.head_end import HeadEnd, HeadEndAddress
 from meterbench.clients.tap import Tap
 from meterbench.clock import Clock, VirtualClock, WallClock
@@ -13,14 +14,15 @@ from meterbench.emulators.faults import FAULTS, Fault
 from meterbench.emulators.meter.courier import Courier
 from meterbench.emulators.meter.eredes.notifications import EventNotifier
 from meterbench.emulators.meter.meter import EmulatedMeter
-from meterbench.emulators.meter.ports import DlmsPort, serve_dlms, serve_han
+from meterbench.emulators.meter.ports import DlmsPort, LinkServer, serve_dlms, serve_han
 from meterbench.emulators.meter.push import PushSetup
-from meterbench.lab.lab_file import Device, Listener, Timeouts
+from meterbench.lab.equipment.rs485 import Rs485Line
+from meterbench.lab.lab_file import Device, HdlcTimeouts, Listener, Timeouts
 from meterbench.lab.stimuli import Provider, command_provider
 from meterbench.protocols.stg.criteria import Criteria
 from meterbench.specs.vocabulary import DEFECT
 from meterbench.transports.dial_in import Switchboard
-from meterbench.transports.reactor import Reactor
+from meterbench.transports.reactor import LOOPBACK, Reactor
 from meterbench.transports.trace import Trace
 from meterbench.transports.transit import Transit
 
@@ -110,6 +112,10 @@ class Rig:
             port = self._stack.enter_context(closing(Switchboard(dlms_port.host, 0))).port
         link = dlms_port.serve(self.reactor, port)
         plc_link = serve_dlms(meter, self.reactor, plc=True) if below else None
+        if below and device.attach == "rs485":
+            address = (device.equipped_with(Rs485Line) or Rs485Line()).address
+            bus = LinkServer(meter, f"hdlc+tcp://{LOOPBACK}?physical={address}", HdlcTimeouts())
+            plc_link = bus.serve(self.reactor)
         station = Station(name, device, link, None if below else serve_han(meter, self.reactor), plc_link, stimulate)
         if isinstance(self.clock, VirtualClock):
             station.transit, station.push_transit = dlms_port.transit, Transit()
@@ -133,7 +139,11 @@ class Rig:
         if station.plc_link and (device.emulated or device.tap):
             management, where = device.credentials().get("management"), device.tap or Listener()
             keys = management.keys if management else None
-            station.tap = Tap(self.reactor, self._trace, (concentrator, station.name), station.plc_link, keys)
+            between = (self.reactor, self._trace, (concentrator, station.name), station.plc_link, keys)
+            if device.attach == "rs485":
+                station.tap = HdlcTap(*between, lambda: station.world.get("plc-link") == "cut")
+            else:
+                station.tap = Tap(*between)
             station.plc_link = station.tap.listen(where.address, where.port)
         return station
 
