@@ -100,12 +100,12 @@ Feature: Clock synchronization
       Then the meter's clock is then 0 s from the concentrator's
 
     @id:dtc-command-outdated @req:DTC-8.20.1-b @req:DTC-7.2.4-status-3 @req:DTC-11.5-window
-    @catches:b03-ignores-window
+    @catches:b03-ignores-window @catches:outdated-order-called-malformed
     Scenario: A command outside its window is not executed
       Given the concentrator has MaxOrderOutdate 60
       And the meter's clock is +120 s from the concentrator's
       When the head end gives the command T07 with an Ffin of 600 s ago
-      Then the order is rejected as outdated
+      Then the command is turned down, or ends with status 3
       And the meter's clock is then +120 s from the concentrator's
 
   @needs:time-server @changes:network

@@ -56,7 +56,7 @@ Feature: What each message says of itself
         | another concentrator's id in Cnc alone |
         | another IdPet inside than outside      |
 
-    @id:dtc-order-wrong-version @req:DTC-7.2.4-status-8 @req:DTC-6.4 @catches:any-version-taken
+    @id:dtc-order-wrong-version @req:DTC-7.2.4-status-8 @catches:any-version-taken
     @catches:wrong-version-called-malformed
     Scenario: A B07 of another version
       When the head end sends that B07 with version 3.1.c

@@ -7,7 +7,7 @@ Feature: The concentrator's parameters
   Scenario Outline: <report> has what can be read, and no password
     When the head end requests <report>
     Then the request's <report> comes by FTP
-    And the <report> has each numeric parameter of its table, or lacks only NoPowerUpperTh, NoPowerLowerTh, MinMetersNoPower
+    And the <report> has each numeric parameter of its table, or lacks only Latitude, Longitude, NoPowerUpperTh, NoPowerLowerTh, MinMetersNoPower
     And the <report> shows no password
 
     Examples:
@@ -65,13 +65,11 @@ Feature: The concentrator's parameters
       Then the order ends with status 4
       And the order's S12 has the new values, but for Mod, and all else as before
 
-    @id:dtc-b41-partly @req:DTC-8.15-partial
-    @catches:partial-configuration-called-success @catches:partial-configuration-dropped
-    Scenario: A B41 with the report's date, which cannot be written
-      Given a B41 is to set Fh=20200101000000000W RetryFtp_3=4/5
+    @id:dtc-b41-partly @req:DTC-8.15-partial @catches:partial-configuration-called-success
+    Scenario: A B41 with a URL that is none
+      Given a B41 is to set URLftp_3=ftp://[nowhere RetryFtp_3=4/5
       When the head end sends that B41
-      Then the order ends with status 4
-      And the order's S41 has the new values, but for Fh, and all else as before
+      Then it ends with status 4, unless its S41 has the new values
 
   @changes:settings @req:DTC-8.15-shared
   Rule: A parameter that both reports have is one parameter

@@ -60,14 +60,14 @@ Feature: Asynchronous requests for reports
 
   Rule: The final status tells how the meters fared
 
-    @id:dtc-request-unknown-meter @req:DTC-7.2.4-status-7 @req:DTC-6.5-unknown @req:DTC-6.5-same @req:DTC-6.5-codes
+    @id:dtc-request-unknown-meter @req:DTC-7.2.4-status-7
     @catches:unknown-meter-called-silent @catches:request-always-succeeds @catches:meter-status-lacks-errcode
     Scenario: A meter that is not in the database
       When the head end requests S05 of the last day for an unknown meter
       Then the request ends with status 7
       And the unknown meter's status is error 1/1
 
-    @id:dtc-request-partly @req:DTC-7.2.4-status-4 @req:DTC-6.5-same @req:DTC-6.5-codes
+    @id:dtc-request-partly @req:DTC-7.2.4-status-4 @req:DTC-6.5-unknown @req:DTC-6.5-same @req:DTC-6.5-codes
     @catches:request-always-succeeds @catches:report-and-status-differ @catches:meter-status-lacks-errcode
     Scenario: One meter of two succeeds
       When the head end requests S05 of the last day for the meter and an unknown one

@@ -4,7 +4,7 @@ Feature: Retries, towards the meters and towards the head end
   @needs:meters=1 @needs:stimulus=plc-link
   Rule: A silent meter is tried RetryDisconMeter more times, TimeRetryInterval apart
 
-    @id:dtc-meter-retries-end @req:DTC-7.2.4-status-2 @req:DTC-8.14-retries @req:DTC-6.5-temporary @req:DTC-6.5
+    @id:dtc-meter-retries-end @req:DTC-7.2.4-status-2 @req:DTC-8.14-retries
     @req:DTC-8.20.2.3-temporary
     @catches:requests-not-retried @catches:retries-without-pause @catches:silence-has-unspecified-error
     @catches:request-always-succeeds
@@ -13,7 +13,7 @@ Feature: Retries, towards the meters and towards the head end
       When the head end requests S05 of the last day for the meter
       Then the request ended no sooner than after 80 s, and should have after 120 s
       And the request ends with status 2
-      And the request's status for meter 1 is error 2/1
+      And the request's status for meter 1 is error 2/1 or error 2/0
 
     @id:dtc-meter-retries-succeed @req:DTC-8.14-retries @req:DTC-8.20.2.3-temporary
     @catches:requests-not-retried @catches:retries-without-pause

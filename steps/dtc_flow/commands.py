@@ -49,10 +49,10 @@ def give_outdated_command(concentrator: Concentrator, name: str, seconds: int) -
     return concentrator.order("B11", [record], change=_CHANGES[name])
 
 
-@then("the command is turned down, or ends with status 5")
-def command_is_turned_down(order: Transaction) -> None:
-    outcome = str(order.status and order.status.value) if order.accepted else "false"
-    expect(outcome, "the answer to the B11").to_be_one_of(["false", "5"], order.evidence(order.closing))
+@then(parsers.parse("the command is turned down, or ends with status {status}"))
+def command_is_turned_down(order: Transaction, status: str) -> None:
+    outcome = str("no status" if order.status is None else order.status.value) if order.accepted else "false"
+    expect(outcome, "the answer to the B11").to_be_one_of(["false", status], order.evidence(order.closing))
 
 
 @given(parsers.re(r"the meter's clock is (?P<seconds>[+-]\d+) s from the concentrator's"))

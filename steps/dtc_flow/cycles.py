@@ -47,12 +47,12 @@ def _rounds(line: PlcLine, cycle: ProgrammedCycle, attribute: Attribute = _READ[
 @given(
     parsers.re(
         r"a cycle reads two attributes of (?P<whom>meter 1|all meters) every minute"
-        r"(?:, (?:(?P<repeat>\d) times|from (?P<start>\d) min on|for (?P<stop>\d) min))?"
+        r"(?:, (?:from (?P<start>\d) min on|for (?P<stop>\d) min))?"
     ),
     target_fixture="cycle",
 )
 def program_cycle(
-    concentrator: Concentrator, meter_ids: list[str], whom: str, repeat: str | None, start: str | None, stop: str | None
+    concentrator: Concentrator, meter_ids: list[str], whom: str, start: str | None, stop: str | None
 ) -> ProgrammedCycle:
     foreign, now = _cycles_in(concentrator.parameters()), concentrator.now()
 
@@ -60,7 +60,6 @@ def program_cycle(
         return (now // 60 + int(count) + 1) * 60
 
     fields = {"name": _NAME, "period": "1", "immediate": "false" if start else "true", "priority": "2"}
-    fields |= {"repeat": repeat} if repeat else {}
     # Each has an end, in case the bench does not live to remove it.
     for name, count in (("start", start), ("stop", stop or "30")):
         fields |= {name: f"{datetime.fromtimestamp(minute(count), concentrator.zone):{CYCLE_TIME}}"} if count else {}

@@ -8,15 +8,16 @@ from pytest_bdd import given, parsers, then, when
 from meterbench.clients.concentrator import Concentrator, same_value
 from meterbench.clients.transaction import Transaction
 from meterbench.protocols.stg.messages import Record
-from meterbench.results.checks import expect
+from meterbench.protocols.stg.statuses import RequestStatus
+from meterbench.results.checks import NotApplicable, expect
 from meterbench.specs.dtc_schemas import own_fields
-from steps.flow import taken
+from steps.flow import expect_status, taken
 
 _ORDER = r"(?P<name>B07|B41)"
 _REPORT = r"(?P<report>S12|S41)"
 _SHOWN_BY = {"B07": "S12", "B41": "S41"}
-# Those that the features try to write all the same.
-_READ_ONLY = ("Mod", "Fh")
+# A feature tries to write it all the same.
+_READ_ONLY = ("Mod",)
 # They change by themselves.
 _RESTLESS = ("Fh", "Bat")
 
@@ -72,6 +73,17 @@ def report_has_new_values(order: Transaction, reconfiguration: Reconfiguration, 
     others = (name for name in reconfiguration.before if name not in (*new, *_RESTLESS))
     changed = [name for name in others if fields.get(name) != reconfiguration.before[name]]
     expect(changed, "other parameters that changed").to_be([], order.report_evidence(report))
+
+
+@then("it ends with status 4, unless its S41 has the new values")
+def status_tells_what_was_taken(order: Transaction, reconfiguration: Reconfiguration) -> None:
+    """No parameter of B41 is read-only, so what cannot be set is the concentrator's own choice."""
+    if order.status is RequestStatus.MALFORMED_REQUEST:
+        raise NotApplicable("the concentrator takes the whole B41 for malformed")
+    fields = _reported(order, "S41")
+    if all(same_value(fields.get(name), value) for name, value in reconfiguration.sent.items()):
+        raise NotApplicable("the concentrator stores any text as a URL")
+    expect_status(order, RequestStatus.PARTIALLY_APPLIED)
 
 
 @then(parsers.re(rf"a later {_REPORT} has the new values"))

@@ -1,8 +1,6 @@
-"""B38 for a meter that speaks HDLC, over IP or on the concentrator's own RS-485 port (9.14)."""
+"""B38 for a meter on the concentrator's own RS-485 port (9.14)."""
 
-from urllib.parse import urlsplit
-
-from pytest_bdd import parsers, then, when
+from pytest_bdd import then, when
 
 from meterbench.clients.attachment import send_insertion, will_attach
 from meterbench.clients.concentrator import Concentrator
@@ -13,18 +11,10 @@ from steps.dtc_flow.requests import ask_for_last_day, expect_data
 from steps.flow import expect_status, taken
 
 
-@when(
-    parsers.re(r"a B38 inserts that meter by its HDLC address(?P<routed>, with MeterIP 0 and its place in S41)?"),
-    target_fixture="order",
-)
-def insert_serial_meter(
-    bare_concentrator: Concentrator, meter_links: dict[str, str], routed: str | None
-) -> Transaction:
+@when("a B38 inserts that meter by its HDLC address", target_fixture="order")
+def insert_serial_meter(bare_concentrator: Concentrator, meter_links: dict[str, str]) -> Transaction:
     will_attach(bare_concentrator, meter_links)
-    if routed:
-        place = urlsplit(next(iter(meter_links.values())))
-        bare_concentrator.configure({"IProuter": place.hostname or "", "TCPportRS485": str(place.port)}, "B41")
-    return taken(send_insertion(bare_concentrator, list(meter_links), by_router=bool(routed)))
+    return taken(send_insertion(bare_concentrator, list(meter_links)))
 
 
 @then("it succeeds, and the concentrator reads the meter on that line")

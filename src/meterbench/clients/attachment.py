@@ -30,14 +30,13 @@ def insert(concentrator: Concentrator, meter_ids: list[str]) -> None:
         raise Refused(f"the B38 for the lab's meters ended with status {order.status}", order.evidence(order.closing))
 
 
-def send_insertion(concentrator: Concentrator, meter_ids: list[str], by_router: bool = False) -> Transaction:
-    """`by_router` leaves the address and the port to IProuter and TCPportRS485."""
+def send_insertion(concentrator: Concentrator, meter_ids: list[str]) -> Transaction:
     parts = []
     for meter_id in meter_ids:
         url = urlsplit(concentrator.attached[meter_id])
         address = dict(parse_qsl(url.query)).get("physical", "0")
         way = {"MeterComTech": _TECHNOLOGIES[url.scheme], "MeterIP": "0", "MeterHDLCAdd": address}
-        if url.hostname and not by_router:
+        if url.hostname:
             way |= {"MeterIP": url.hostname, "MeterTCPPort": str(url.port)}
         parts.append(meter_part(meter_id, [Record("ComTech", way)]))
     concentrator.attached_at = concentrator.clock.now()

@@ -72,8 +72,9 @@ class Power(Part):
         self.dtc.log(*event)
 
     def stimulated(self, stimulus: str, state: str) -> None:
-        if stimulus == "mains" and state == "off" and self.is_up:
-            self.log_power(_POWER_DOWN)
+        if stimulus == "mains" and state == "off":
+            if self.is_up:
+                self.log_power(_POWER_DOWN)
             self.switch_off()
         elif stimulus == "mains" and state == "on" and not self.is_up:
             self.switch_on()

@@ -2,8 +2,7 @@
 
 from meterbench.emulators.concentrator.jobs import Job
 from meterbench.emulators.concentrator.parts import Part, configuration
-from meterbench.emulators.concentrator.task_runs import Task as Task
-from meterbench.emulators.concentrator.task_runs import TaskRuns
+from meterbench.emulators.concentrator.task_runs import Task, TaskRuns
 from meterbench.protocols.stg.messages import Record
 from meterbench.protocols.stg.timestamps import Period, parse_timestamp
 

@@ -12,7 +12,7 @@ from meterbench.emulators.concentrator.jobs import Job
 from meterbench.emulators.concentrator.loopback import is_loopback
 from meterbench.emulators.concentrator.parts import Part
 from meterbench.emulators.concentrator.settings import FTP_ACCOUNTS, of_head_end
-from meterbench.emulators.concentrator.work import Requester as Requester
+from meterbench.emulators.concentrator.work import Requester
 from meterbench.protocols.stg import soap
 from meterbench.protocols.stg.messages import Message, Record
 from meterbench.protocols.stg.soap import SoapCall

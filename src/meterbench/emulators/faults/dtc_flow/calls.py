@@ -293,3 +293,12 @@ class OneRequestAtATime(Queue):
 
     def is_next(self, work: Work) -> bool:
         return super().is_next(work) and not any(each.meters for each in self.works[: self.works.index(work)])
+
+
+@fault("outdated-order-called-malformed")
+class OutdatedOrderCalledMalformed(WebService):
+    """Ends an outdated order for itself with status 5."""
+
+    def reject(self, work: Work, status: RequestStatus) -> Job[None]:
+        outdated = status is RequestStatus.OUTDATED_ORDER
+        return super().reject(work, RequestStatus.MALFORMED_REQUEST if outdated else status)
