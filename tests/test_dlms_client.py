@@ -96,7 +96,7 @@ def test_a_list_is_answered_item_by_item(served):
 
 def test_a_long_list_comes_in_blocks(served):
     _, meter = served("idis-meter")
-    attributes = [IDIS["load-profile"].value, EREDES["breaker"].value, IDIS["device-name"].value]
+    attributes = [IDIS["load-profile"].value, EREDES["previous-breaker"].value, IDIS["device-name"].value]
     expected = [meter.get(attributes[0]), AccessResult.OBJECT_UNDEFINED, meter.get(attributes[2])]
     assert meter.client.read_list(attributes) == expected
 
