@@ -35,6 +35,10 @@ def partly(error: MeterError) -> MeterFailure:
     return MeterFailure(error, MeterStatus.PARTIALLY_APPLIED if error.category == _METER_ERRORS else MeterStatus.ERROR)
 
 
+def _has_both_keys(secrets: Delivered, client: str) -> bool:
+    return all(secret_of(client, kind) in secrets for kind in ("encryption", "authentication"))
+
+
 class KeyUpdates(Part):
     @meter_order("B32")
     def update(self, turn: Turn, record: Record) -> Job[None]:
@@ -43,7 +47,7 @@ class KeyUpdates(Part):
             raise MeterFailure(statuses.DATA_ERROR)
         secure = yield from self.retried(turn, lambda: self.find_secure(turn.meter_id))
         to_activate = [name for name in CLIENTS if secure.needs.get(name) is KeyNeed.KEYS_RESET]
-        if GENERAL in to_activate and not self.can_initialise(secrets, GENERAL):
+        if GENERAL in to_activate and not self.can_initialise(secrets):
             raise MeterFailure(statuses.DATA_ERROR)
         if secure.needs.get(GENERAL) is KeyNeed.KEYS_UNKNOWN:
             raise MeterFailure(self.dtc.part(KeyStore).obstacle(turn.meter_id, GENERAL))
@@ -63,8 +67,8 @@ class KeyUpdates(Part):
     def proves_master_key(self, secrets: Delivered) -> bool:
         return MASTER_KEY not in secrets or secret_of(GENERAL, "encryption") in secrets
 
-    def can_initialise(self, secrets: Delivered, client: str) -> bool:
-        return all(secret_of(client, kind) in secrets for kind in ("encryption", "authentication"))
+    def can_initialise(self, secrets: Delivered) -> bool:
+        return _has_both_keys(secrets, GENERAL)
 
     def counts_as_reported(self, delivered: bool) -> bool:
         return delivered
@@ -83,7 +87,7 @@ class KeyUpdates(Part):
                     self.remember(turn.meter_id, secret, secrets[secret])
                 else:
                     self.refused(secret)
-            if client in to_activate and self.can_initialise(secrets, client):
+            if client in to_activate and _has_both_keys(secrets, client):
                 yield from self.activate(turn, client)
 
     def change(self, turn: Turn, secret: Secret, material: Material) -> Job[bool]:

@@ -134,7 +134,10 @@ class AnnouncesEarly(Registration):
 
 @fault("key-reset-unnoticed")
 class DeafToResets(Examination):
-    """Passes a meter's security event on, and does not look at the meter."""
+    """Passes a meter's security event on, and never reads a known meter's policy again."""
+
+    def association_failed(self, meter_id: str, failure: DeviceError) -> MeterError | None:
+        return None
 
     def meter_event(self, meter_id: str, group: int, code: int) -> None:
         return

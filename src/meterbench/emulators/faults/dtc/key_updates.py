@@ -74,7 +74,7 @@ class TakesAnyContent(KeyUpdates):
     def proves_master_key(self, secrets: Delivered) -> bool:
         return True
 
-    def can_initialise(self, secrets: Delivered, client: str) -> bool:
+    def can_initialise(self, secrets: Delivered) -> bool:
         return True
 
 
