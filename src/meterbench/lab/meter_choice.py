@@ -2,17 +2,25 @@
 
 from collections.abc import Callable, Iterable
 
+from meterbench.lab.equipment.rs485 import Rs485Line
 from meterbench.lab.lab_file import Device
 
 # The needs that ask for meters of a kind. Their value is how many.
 KINDS: dict[str, Callable[[Device], bool]] = {
     "secure-meters": lambda meter: "secure-general" in meter.declaration.clients,
-    "attached-meters": lambda meter: meter.attach is not None,
+    "attached-meters": lambda meter: meter.attach == "tcp",
+    "hdlc-over-ip-meters": lambda meter: meter.attach == "rs485" and not _has_serial_port(meter),
+    "rs485-meters": lambda meter: meter.attach == "rs485" and _has_serial_port(meter),
     "single-phase-meters": lambda meter: meter.declaration.meets("phases=1"),
     "lighting-meters": lambda meter: meter.declaration.meets("lighting-outputs=1,2"),
     "one-relay-meters": lambda meter: meter.declaration.meets("lighting-outputs=1"),
     "two-relay-meters": lambda meter: meter.declaration.meets("lighting-outputs=2"),
 }
+
+
+def _has_serial_port(meter: Device) -> bool:
+    line = meter.equipped_with(Rs485Line)
+    return bool(line and line.port)
 
 
 def is_on_power_line(concentrator: Device, meter: Device) -> bool:

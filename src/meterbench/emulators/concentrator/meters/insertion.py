@@ -8,7 +8,7 @@ from meterbench.clients.errors import DeviceError
 from meterbench.clients.meter import Meter, MeterAccess
 from meterbench.emulators.concentrator.downlink import MeterFailure, RetryWait
 from meterbench.emulators.concentrator.jobs import Job
-from meterbench.emulators.concentrator.loopback import is_loopback
+from meterbench.emulators.concentrator.loopback import may_call_meter
 from meterbench.emulators.concentrator.meters.registration import Registration
 from meterbench.emulators.concentrator.orders import Turn
 from meterbench.emulators.concentrator.parts import Part, own_order
@@ -26,9 +26,9 @@ from meterbench.transports.schemes import DLMS_PORT
 from meterbench.transports.trace import Trace
 from meterbench.user_input import UsageError
 
-# By MeterComTech: the parameter that holds the port of HDLC over IP. The emulator has no RS-485 port of its own (3).
+# By MeterComTech: the parameter that holds the port of HDLC over IP.
 _HDLC_PORTS = {4: "TCPportRS485", 5: "TCPportRS232"}
-_WRAPPER_TECHNOLOGIES = (1, 2)
+_WRAPPER_TECHNOLOGIES, _OWN_PORT = (1, 2), 3
 _REPLY_SECONDS = 30
 
 
@@ -71,6 +71,8 @@ class Insertion(Part):
         host, port = fields.get("MeterIP", ""), fields.get("MeterTCPPort")
         if technology in _WRAPPER_TECHNOLOGIES:
             return f"tcp://{authority(host, int(port or DLMS_PORT))}"
+        if technology == _OWN_PORT and self.dtc.rs485_port:
+            return f"hdlc+serial://{self.dtc.rs485_port}?physical={fields.get('MeterHDLCAdd', 0)}"
         if technology not in _HDLC_PORTS:
             raise MeterFailure(statuses.CONCENTRATOR_ERROR)
         place = authority(
@@ -93,7 +95,7 @@ class Insertion(Part):
         return found == meter_id
 
     def id_at(self, url: str) -> str | None:
-        if not is_loopback(url):
+        if not may_call_meter(url, self.dtc.rs485_port):
             return None
         link = LinkSettings(url, "meter", Trace(self.dtc.clock, keep=False), _REPLY_SECONDS)
         meter = Meter(MeterAccess(link, {"public": Credentials(PUBLIC_CLIENT_ADDRESS)}, self.dtc.zone), Changes(()))
