@@ -9,7 +9,6 @@ from meterbench.lab.lab_file import Device
 KINDS: dict[str, Callable[[Device], bool]] = {
     "secure-meters": lambda meter: "secure-general" in meter.declaration.clients,
     "attached-meters": lambda meter: meter.attach == "tcp",
-    "hdlc-over-ip-meters": lambda meter: meter.attach == "rs485" and not _has_serial_port(meter),
     "rs485-meters": lambda meter: meter.attach == "rs485" and _has_serial_port(meter),
     "single-phase-meters": lambda meter: meter.declaration.meets("phases=1"),
     "lighting-meters": lambda meter: meter.declaration.meets("lighting-outputs=1,2"),
