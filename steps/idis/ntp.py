@@ -7,7 +7,6 @@ from datetime import UTC, datetime
 import pytest
 from pytest_bdd import given, parsers, step, then, when
 
-from fixtures.case_run import CaseRun
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
 from meterbench.clients.ntp_server import NtpServer, Request
@@ -33,7 +32,6 @@ from meterbench.protocols.dlms.services import AccessResult
 from meterbench.results.checks import Inconclusive, NotApplicable, expect
 from meterbench.specs.obis import Obis
 from meterbench.specs.vocabulary import Change
-from meterbench.transports.reactor import Reactor
 from meterbench.transports.trace import Exchange
 from steps.idis.playback import OBJECTS, TIME, shown
 from steps.idis.profile_examples import given_value
@@ -97,11 +95,9 @@ class NtpLab:
 
 
 @pytest.fixture
-def ntp_lab(case_run: CaseRun, device: Device, meter: Meter, clock: Clock, timeouts: Timeouts) -> NtpLab:
-    # A thread of its own, since an emulated meter asks for the time while it serves a request.
-    reactor, place = case_run.stack.enter_context(Reactor()), device.equipped_with(NtpPlace) or NtpPlace()
-    server = NtpServer(reactor, case_run.trace, case_run.trial.device_name, place.address)
-    return NtpLab(meter, server, place, clock, timeouts)
+def ntp_lab(ntp_server: NtpServer, device: Device, meter: Meter, clock: Clock, timeouts: Timeouts) -> NtpLab:
+    place = device.equipped_with(NtpPlace) or NtpPlace()
+    return NtpLab(meter, ntp_server, place, clock, timeouts)
 
 
 @given("the meter's NTP client is off, and points at the bench's address")
