@@ -7,7 +7,7 @@ from functools import cache
 from itertools import product
 from typing import Any, Literal
 
-from meterbench.specs.dtc import METER_OBJECTS
+from meterbench.specs.dtc import MESSAGES, METER_OBJECTS
 from meterbench.specs.files import load
 from meterbench.specs.obis import Attribute, Method, Obis
 
@@ -146,8 +146,9 @@ FLEXIBLE_PROFILES = {
     for name, entry in _DOCUMENT["flexible_profiles"].items()
 }
 PROFILES_OF_REPORT = {
-    report: tuple(FLEXIBLE_PROFILES[name] for name in names)
-    for report, names in _DOCUMENT["profiles_of_report"].items()
+    report: tuple(FLEXIBLE_PROFILES[name] for name in message.profiles)
+    for report, message in MESSAGES.items()
+    if message.profiles
 }
 LIGHTING_OUTPUTS = {
     int(number): {part: _attribute(at) for part, at in parts.items()}
