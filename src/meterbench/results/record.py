@@ -94,6 +94,14 @@ class WaiverRecord(BaseModel):
     state: Literal["applied", "expired", "needless", "unused"]
 
 
+class PairedMeter(BaseModel):
+    """The meter with which a concentrator ran a case of the whole chain."""
+
+    id: str
+    emulated: bool
+    product: dict[str, str] = {}
+
+
 class CaseRecord(BaseModel):
     """`seconds` is time on the device's clock, which is virtual in the emulated lab."""
 
@@ -105,6 +113,7 @@ class CaseRecord(BaseModel):
     title: str
     profile: str
     feature: str
+    meter: PairedMeter | None = None
     fault: str | None = None
     seconds: float = 0
     steps: list[StepRecord] = []
