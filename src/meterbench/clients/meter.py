@@ -47,6 +47,8 @@ class Meter:
         # A copy, since a case may change a key or a policy.
         self.clients = {name: each for name, each in access.clients.items() if not each.pre_established}
         self.pre_established = {name: each for name, each in access.clients.items() if each.pre_established}
+        # By client address: the link of a client that does not use the meter's own.
+        self.routes: dict[int, str] = {}
         self._access = access
         self._link = access.link
         self._counted_at = access.link.url
@@ -201,7 +203,8 @@ class Meter:
         self, credentials: Credentials, counter: InvocationCounter | None = None, proposal: Proposal | None = None
     ) -> DlmsClient:
         self.close()
-        link = open_link(replace(self._link, client_address=credentials.address))
+        url = self.routes.get(credentials.address, self._link.url)
+        link = open_link(replace(self._link, url=url, client_address=credentials.address))
         self._open = DlmsClient(Association(link, credentials, counter, proposal))
         return self._open
 
