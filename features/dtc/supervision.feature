@@ -129,6 +129,23 @@ Feature: The supervision meter, and the statistics of communication
     Scenario: S05 has its absolute totals
       Then S05 of the supervision meter has for the next midnight the totals between those of S21 before and after it
 
+  Rule: Its reports agree with each other, and with the concentrator's parameters
+
+    @id:dtc-supervision-billing @req:DTC-8.1.5-svm-others @catches:supervision-billing-in-s05-only
+    Scenario Outline: <report> has the totals of S05
+      Then <report> of the supervision meter has the totals that S05 has for the month's start
+
+      Examples:
+        | report |
+        | S04    |
+        | S4B    |
+        | S5B    |
+
+    @id:dtc-supervision-ratio @req:DTC-8.2-svm-a @changes:settings @changes:data @catches:supervision-ratio-fixed
+    Scenario: S06 has the ratio that B07 sets
+      Given the concentrator has CurrentRatio 240
+      Then S06 of the supervision meter has Ip 240 times Is
+
   @needs:meters=2 @needs:prime-meter @needs:stimulus=plc-link @needs:long-runs
   Rule: The statistics count a meter in failure as not active
 

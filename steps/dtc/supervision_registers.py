@@ -1,4 +1,6 @@
-"""The supervision meter in the reports and orders that any meter has: S21, S05 and B28."""
+"""The supervision meter in the reports and orders that any meter has: S21, S06, billing and B28."""
+
+from datetime import datetime, time
 
 from pytest_bdd import given, parsers, then, when
 
@@ -14,6 +16,7 @@ from steps.dtc.supervision import ACCURACY, ask_own, number_in, own_records, sec
 from steps.flow import outcome_of, taken
 
 Reading = tuple[dict[str, str], Exchange]
+_TOTALS = ("AIa", "AEa", "R1a", "R2a", "R3a", "R4a")
 _SETTLING_SECONDS = 10
 _AROUND_MIDNIGHT_SECONDS = 120
 
@@ -99,12 +102,44 @@ def billing_lies_between(concentrator: Concentrator) -> None:
     concentrator.clock.sleep(2 * _AROUND_MIDNIGHT_SECONDS)
     after, later = _instant_values(concentrator)
     transaction = ask_own(concentrator, "S05", start, concentrator.now())
-    evidence, records = transaction.report_evidence("S05"), transaction.records("S05", transaction.meter_ids[0])
-    totals = [each for each in records if (each.fields.get("Ctr"), each.fields.get("Pt")) == ("1", "0")]
+    evidence, totals = transaction.report_evidence("S05"), _totals(concentrator, transaction)
     expect(len(totals), "S05 records for the total of contract 1").to_be(1, evidence)
-    values = next((each.fields for each in totals[0].all("Value")), {})
-    for name in ("AIa", "AEa", "R1a", "R2a", "R3a", "R4a"):
+    for name, value in next(iter(totals.values())).items():
         limits = number_in(before, name, earlier), number_in(after, name, later)
-        # With no tariffs, the total of contract 1 is the absolute total, and may stand under either name.
-        field = name if values.get(name) else f"{name[:2]}tot"
-        expect(number_in(values, field, evidence), field).to_lie_between(*limits, "", evidence)
+        expect(value, name).to_lie_between(*limits, "", evidence)
+
+
+def _totals(concentrator: Concentrator, transaction: Transaction) -> dict[float, dict[str, float]]:
+    """The absolute totals of a billing report, by the time of their closure."""
+    report, evidence, totals = transaction.name, transaction.report_evidence(transaction.name), {}
+    for record in transaction.records(report, transaction.meter_ids[0]):
+        if (record.fields.get("Ctr"), record.fields.get("Pt")) == ("1", "0"):
+            values = next((each.fields for each in record.all("Value")), {})
+            closure = concentrator.instant(record.fields.get("Fhf") or record.fields.get("Fh", ""), evidence)
+            # With no tariffs, the total of contract 1 is the absolute total, and may stand under either name.
+            totals[closure] = {
+                name: number_in(values, name if values.get(name) else f"{name[:2]}tot", evidence) for name in _TOTALS
+            }
+    return totals
+
+
+@then(parsers.re(r"(?P<report>S04|S4B|S5B) of the supervision meter has the totals that S05 has for the month's start"))
+def billing_agrees(concentrator: Concentrator, report: str) -> None:
+    today = datetime.fromtimestamp(concentrator.now(), concentrator.zone).date()
+    closure = datetime.combine(today.replace(day=1), time(), concentrator.zone).timestamp()
+    timeframe = closure - _AROUND_MIDNIGHT_SECONDS, closure + _AROUND_MIDNIGHT_SECONDS
+    if not (daily := _totals(concentrator, ask_own(concentrator, "S05", *timeframe)).get(closure)):
+        raise Inconclusive("the supervision meter has no S05 entry for the start of this month")
+    transaction = ask_own(concentrator, report, *timeframe)
+    totals = _totals(concentrator, transaction).get(closure)
+    expect(totals, f"the totals of {report}").to_be(daily, transaction.report_evidence(report))
+
+
+@then(parsers.parse("S06 of the supervision meter has Ip {ratio:d} times Is"))
+def ratio_is(concentrator: Concentrator, ratio: int) -> None:
+    transaction = ask_own(concentrator, "S06")
+    fields, evidence = next(iter(own_records(concentrator, transaction)), {}), transaction.report_evidence("S06")
+    primary, secondary = (number_in(fields, name, evidence) for name in ("Ip", "Is"))
+    expect(f"{primary:g}/{secondary:g}", "Ip/Is").to_meet(
+        primary == ratio * secondary > 0, f"a ratio of {ratio}", evidence
+    )

@@ -1,4 +1,4 @@
-"""The supervision meter among the other meters: its instant values (S21), daily billing (S05) and B28."""
+"""The supervision meter among the other meters: its instant values (S21), billing, parameters (S06) and B28."""
 
 import math
 from datetime import datetime, time, timedelta
@@ -9,9 +9,12 @@ from meterbench.emulators.concentrator.supervision.measurement import QUANTITIES
 from meterbench.emulators.concentrator.work import Query
 from meterbench.protocols.stg import statuses
 from meterbench.protocols.stg.messages import Record
-from meterbench.specs.dtc_supervision import PHASES, supervision_meter_id
+from meterbench.specs.dtc_schemas import outline
+from meterbench.specs.dtc_supervision import DEMAND_SECONDS, PHASES, supervision_meter_id
 
-_DAYS_KEPT = 30
+_DAYS_KEPT = 45
+_DAILY, _MONTHLY = ("S05", "S5B"), ("S04", "S4B")
+_SECONDARY_AMPERES = 5
 _JOULES_IN_KWH = 3_600_000
 
 
@@ -24,8 +27,10 @@ class SupervisionRegisters(Part):
             return None
         if query.report == "S21":
             return [Record("S21", self.instant_values())]
-        if query.report == "S05":
-            return [self.billing(midnight) for midnight in self._midnights(query)]
+        if query.report == "S06":
+            return [Record("S06", self.parameters())]
+        if query.report in (*_DAILY, *_MONTHLY):
+            return [self.billing(query.report, midnight) for midnight in self.closures(query)]
         raise MeterFailure(statuses.NO_DATA)
 
     def order_to_inner_meter(self, meter_id: str, record: Record) -> bool:
@@ -74,15 +79,37 @@ class SupervisionRegisters(Part):
             fields |= _powers(phase, str(number))
         return fields | self.energies(now)
 
-    def billing(self, midnight: float) -> Record:
+    def billing(self, report: str, midnight: float) -> Record:
         """It has no tariffs, and so only the totals of contract 1."""
         totals = {f"{name}a": str(self.energy(name, PHASES, midnight)) for name in QUANTITIES}
-        return Record("S05", {"Fh": self.dtc.timestamp(midnight), "Ctr": "1", "Pt": "0"}, [Record("Value", totals)])
+        times = {"Fh": self.dtc.timestamp(midnight)}
+        if report in _MONTHLY:
+            start = (datetime.fromtimestamp(midnight, self.dtc.zone) - timedelta(1)).replace(day=1)
+            times = {"Fhi": self.dtc.timestamp(start.timestamp()), "Fhf": self.dtc.timestamp(midnight)}
+        return Record(report, {**times, "Ctr": "1", "Pt": "0"}, [Record("Value", totals)])
 
-    def _midnights(self, query: Query) -> list[float]:
+    def current_ratio(self) -> float:
+        return float(self.dtc.settings.text("CurrentRatio"))
+
+    def parameters(self) -> dict[str, str]:
+        """What a supervision meter does not have is empty."""
+        own = {
+            "Fh": self.dtc.timestamp(),
+            "NS": supervision_meter_id(self.dtc.id)[3:],
+            "Vf": self.dtc.settings.text("Vf"),
+            "Ip": str(round(self.current_ratio() * _SECONDARY_AMPERES)),
+            "Is": str(_SECONDARY_AMPERES),
+            "DemandIntP": str(DEMAND_SECONDS),
+        }
+        shape = outline("S06").roots["Report"].children["Cnc"].children["Cnt"].children["S06"]
+        return dict.fromkeys(shape.fields, "") | own
+
+    def closures(self, query: Query) -> list[float]:
         zone, now = self.dtc.zone, self.dtc.clock.now()
         days = (datetime.fromtimestamp(now, zone).date() - timedelta(back) for back in range(_DAYS_KEPT, -1, -1))
-        midnights = (datetime.combine(day, time(), zone).timestamp() for day in days)
+        midnights = (
+            datetime.combine(day, time(), zone).timestamp() for day in days if query.report in _DAILY or day.day == 1
+        )
         return [each for each in midnights if query.timeframe[0] <= each <= query.timeframe[1]]
 
 

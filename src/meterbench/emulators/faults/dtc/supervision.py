@@ -90,8 +90,24 @@ class TotalsOnly(SupervisionRegisters):
 class LateBilling(SupervisionRegisters):
     """Stamps the totals of one midnight with the next."""
 
-    def billing(self, midnight: float) -> Record:
-        return replace(super().billing(midnight), children=super().billing(midnight - 86400).children)
+    def billing(self, report: str, midnight: float) -> Record:
+        return replace(super().billing(report, midnight), children=super().billing(report, midnight - 86400).children)
+
+
+@fault("supervision-billing-in-s05-only")
+class DailyBillingOnly(SupervisionRegisters):
+    """Has entries for its supervision meter in S05, and in no other billing report."""
+
+    def closures(self, query: Query) -> list[float]:
+        return super().closures(query) if query.report == "S05" else []
+
+
+@fault("supervision-ratio-fixed")
+class FixedRatio(SupervisionRegisters):
+    """Gives the factory's ratio in S06, whatever CurrentRatio is."""
+
+    def current_ratio(self) -> float:
+        return 200
 
 
 @fault("temporary-failure-counted-as-active")
