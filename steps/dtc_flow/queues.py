@@ -22,7 +22,7 @@ from steps.dtc_flow.requests import expect_data
 from steps.dtc_flow.retries import Stall
 from steps.flow import expect_delivered, expect_status
 
-# Each request has a timeframe of its own, by which the tap tells it from the others.
+# Each request has a start of its own, by which the tap tells it from the others.
 _HOUR = 3600
 _APART = 2 * _HOUR
 
@@ -41,7 +41,7 @@ class Backlog:
     def send(self, priority: int, meter_ids: list[str]) -> None:
         name = self.expect_one_from(self.now - _HOUR - _APART * len(self.starts))
         start = self.starts[name]
-        asked = self.concentrator.ask("S29", meter_ids, start, start + _HOUR, "MET", priority=priority, wait=False)
+        asked = self.concentrator.ask("S29", meter_ids, start, self.now, "MET", priority=priority, wait=False)
         self.requests[name] = asked
 
     def expect_one_from(self, start: float) -> str:
@@ -144,8 +144,8 @@ def served_in_order(backlog: Backlog, sequence: str) -> None:
 @then("each request has its data, a status for each meter, and status 0")
 def all_are_answered(backlog: Backlog, meter_ids: list[str]) -> None:
     for request in backlog.requests.values():
-        expect_status(request, 0)
         expect_data(request, meter_ids)
+        expect_status(request, 0)
         expect_delivered(request, "S29")
         statuses = [str(outcome) for meter_id in meter_ids for outcome in request.outcomes(meter_id)]
         expect(statuses, "the meter statuses").to_be(["success"] * len(meter_ids), request.evidence(request.closing))

@@ -10,7 +10,7 @@ from meterbench.clients.meter import Meter
 from meterbench.clients.transaction import Transaction
 from meterbench.lab.meter_below import PlcLine
 from meterbench.protocols.stg.messages import Record
-from meterbench.protocols.stg.statuses import RequestStatus
+from meterbench.protocols.stg.statuses import NO_DATA, RequestStatus
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.dtc import MESSAGES, METER_OBJECTS
 from meterbench.transports.trace import Exchange
@@ -71,8 +71,16 @@ def entry_times(meter: Meter, report: str, start: float, end: float) -> list[flo
     return [row.time.instant(meter.zone) for row in meter.rows(profile, meter.layout(profile), start, end)]
 
 
+def require_history(parts: list[Record]) -> None:
+    """A meter that is new may truly have nothing. The cases that compare with the meter judge that."""
+    errors = {f"{part.fields.get('ErrCat') or ''}/{part.fields.get('ErrCode') or ''}" for part in parts}
+    if parts and not any(part.children for part in parts) and errors <= {"/", str(NO_DATA)}:
+        raise Inconclusive(f"by the report, {parts[0].fields.get('Id')} has no entry in the timeframe")
+
+
 def expect_data(transaction: Transaction, meter_ids: list[str]) -> None:
     for meter_id in meter_ids:
+        require_history(transaction.parts(transaction.name, meter_id))
         records = transaction.records(transaction.name, meter_id)
         count = expect(len(records), f"{transaction.name} records of {meter_id}")
         count.to_meet(bool(records), "at least 1", transaction.report_evidence(transaction.name))
@@ -97,7 +105,10 @@ def request_history(
 ) -> Transaction:
     now, head_end = concentrator.now(), int(number) if number else None
     start = now - int(count or 1) * SPANS[unit]
-    return taken(concentrator.ask(report, named(whom, meter_ids), start, now, source or "MET", head_end=head_end))
+    answer = taken(concentrator.ask(report, named(whom, meter_ids), start, now, source or "MET", head_end=head_end))
+    for meter_id in meter_ids:
+        require_history(answer.parts(report, meter_id))
+    return answer
 
 
 @given(

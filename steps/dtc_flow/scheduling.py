@@ -14,7 +14,7 @@ from meterbench.protocols.stg.statuses import RequestStatus
 from meterbench.protocols.stg.timestamps import Period
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.vocabulary import Change
-from steps.dtc_flow.requests import WHOM, meters_in, named
+from steps.dtc_flow.requests import WHOM, meters_in, named, require_history
 from steps.dtc_flow.retries import TOLERANCE_SECONDS, Stall
 
 PERIODS = {"day": Period(days=1), "week": Period(days=7), "month": Period(months=1)}
@@ -144,6 +144,8 @@ def run_sends(run: Run, meter_ids: list[str], reports: str, whom: str) -> None:
     wanted = meter_ids if whom == "each meter" else [meter_ids[number - 1]]
     for report in reports.split(" and "):
         files = run.files(report)
+        for meter_id in wanted:
+            require_history([part for each in files if each.message for part in each.message.parts(meter_id)])
         listed = [meter_id for each in files for meter_id in meters_in(each)]
         got = [each for each in listed if whom.endswith("alone") or (each in wanted and run.records(report, each))]
         meters = expect(sorted(set(got)), f"the meters in the task's {report} files")

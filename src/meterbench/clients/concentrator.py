@@ -280,16 +280,14 @@ class Concentrator:
             self._set(order, differing)
 
     def add_task(self, task: Record) -> Transaction:
-        self.will_add_task(task.fields["TpTar"])
+        name = task.fields["TpTar"]
+        self.changes.require(Change.SETTINGS, "B07")
+        self.changes.on_undo(f"task {name} of {self.id}", lambda: self.remove_task(name))
         self.head_end.own_tasks = {
             *(self.head_end.own_tasks or ()),
             *(each.fields["TpReq"] for each in task.all("TpPro")),
         }
         return self.apply(Record("B07", children=[task]))
-
-    def will_add_task(self, name: str) -> None:
-        self.changes.require(Change.SETTINGS, "B07")
-        self.changes.on_undo(f"task {name} of {self.id}", lambda: self.remove_task(name))
 
     def remove_task(self, name: str) -> None:
         if any(task.fields.get("TpTar") == name for task in self.parameters().all("TP")):

@@ -41,7 +41,7 @@ class LoginRefused(Unreachable):
 
 
 class UploadServer:
-    """Hands each whole upload to `receive`, and serves what it has been offered.
+    """Hands each whole upload to `receive`, and gives out only what it has been offered.
 
     While `available` is False it turns every client away, and tells `turned_away`. While `knows_account` is False it
     refuses every login.
@@ -50,6 +50,7 @@ class UploadServer:
     def __init__(self, host: str, port: int, user: str, password: str, receive: Callable[[str, bytes], None]) -> None:
         self.available = self.knows_account = True
         self.turned_away: Callable[[], object] = lambda: None
+        self.offered: set[Path] = set()
         # The paths of the files that were fetched whole.
         self.downloads: list[str] = []
         self.crashes: list[Exception] = []
@@ -80,6 +81,12 @@ class UploadServer:
                 else:
                     self.respond("530 Login incorrect.")
 
+            def ftp_RETR(self, file: str) -> None:
+                if Path(file).resolve() in server.offered:
+                    super().ftp_RETR(file)
+                else:
+                    self.respond("550 No such file.")
+
             def on_file_sent(self, file: Any) -> None:
                 server.downloads.append(self.fs.fs2ftp(file))
 
@@ -97,9 +104,7 @@ class UploadServer:
         file = Path(self._folder.name, path.lstrip("/"))
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_bytes(content)
-
-    def make_folder(self, path: str) -> None:
-        Path(self._folder.name, path.lstrip("/")).mkdir(parents=True, exist_ok=True)
+        self.offered.add(file.resolve())
 
     def __enter__(self) -> Self:
         self._thread.start()
