@@ -1,5 +1,6 @@
 """The declaration: what a vendor claims that a device supports. It holds no secrets."""
 
+import re
 from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
 
@@ -34,6 +35,7 @@ _FORMS = {
     "obis": "an OBIS code in quotes",
     "codes": "a table of names, each with a number or an OBIS code",
 }
+_TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
 _SERVICES = Conformance(sum(Conformance)).names
 
 
@@ -205,6 +207,10 @@ def _checked(option: Option, value: Any) -> OptionValue:
             return plain
         case "number", int(number) | float(number) if not isinstance(number, bool):
             return number
+        case "number", str(text) if re.fullmatch(r"-?[0-9]{1,15}(\.[0-9]+)?", text.strip()):
+            return float(text) if "." in text else int(text)
+        case "flag", str(text) if spelled(text) in _TRUTHS:
+            return _TRUTHS[spelled(text)]
         case "obis", str():
             return str(Obis.parse(value))
         case "codes", dict():

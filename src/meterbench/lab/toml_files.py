@@ -1,12 +1,22 @@
 """Reads a lab's TOML files into their models, and explains each mistake by file, key and cause."""
 
 import hashlib
+import re
 import tomllib
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, model_validator
-from pydantic_core import ErrorDetails
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    GetCoreSchemaHandler,
+    ValidationError,
+    model_validator,
+)
+from pydantic_core import CoreSchema, ErrorDetails, core_schema
 
 from meterbench.user_input import MEBIBYTE, UsageError, as_text, read_bytes, unknown
 
@@ -20,13 +30,35 @@ def spelled(word: Any) -> Any:
     return word.strip().lower().replace("_", "-").replace(" ", "-") if isinstance(word, str) else word
 
 
-def one_of(kind: str, known: Any) -> BeforeValidator:
-    def check(word: Any) -> Any:
-        if not isinstance(word, str) or spelled(word) not in known:
-            raise ValueError(str(unknown(kind, str(word), known)))
+@dataclass(frozen=True, eq=False)
+class _OneOf:
+    kind: str
+    known: Any
+
+    def _check(self, word: Any) -> Any:
+        if not isinstance(word, str) or spelled(word) not in self.known:
+            raise ValueError(str(unknown(self.kind, str(word), self.known)))
         return spelled(word)
 
-    return BeforeValidator(check)
+    def __get_pydantic_core_schema__(self, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return core_schema.no_info_before_validator_function(self._check, handler(source))
+
+    def __get_pydantic_json_schema__(self, *_: object) -> dict[str, Any]:
+        return {"type": "string", "enum": sorted(map(str, self.known))}
+
+
+def one_of(kind: str, known: Any) -> _OneOf:
+    """Annotates a text that must be among the known words, which may still grow."""
+    return _OneOf(kind, known)
+
+
+def matching(pattern: str, form: str) -> AfterValidator:
+    def check(text: str) -> str:
+        if not re.fullmatch(pattern, text):
+            raise ValueError(f"{text!r} is not {form}")
+        return text
+
+    return AfterValidator(check)
 
 
 Word = Annotated[str, BeforeValidator(spelled)]
@@ -72,7 +104,9 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def read_model(path: Path, model: type[_Model]) -> _Model:
     document = read_toml(path)
-    version = next((value for key, value in document.items() if spelled(key) == "format"), None)
+    key = next((key for key in document if spelled(key) == "format"), "format")
+    if isinstance(version := document.get(key), str) and re.fullmatch(r"[0-9]{1,9}", version.strip()):
+        version = document[key] = int(version)
     if version not in get_args(model.model_fields["format"].annotation):
         found = "has no format" if version is None else f"has format {version!r}"
         raise UsageError(f"{path} {found}; this release reads files that start with: format = {FORMAT}")

@@ -1,5 +1,6 @@
 """Opens a link from its URL. Other packages add schemes through the `meterbench.links` entry point."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
@@ -51,6 +52,16 @@ def host_and_port(url: SplitResult, default_port: int) -> tuple[str, int]:
         raise ValueError("it names no host")
     url.hostname.encode("idna")
     return url.hostname, default_port if url.port is None else url.port
+
+
+def serial_port(url: SplitResult) -> str:
+    """The port's name, whether it was written with two slashes before it or with three."""
+    port = unquote(url.netloc + url.path)
+    if not port or "://" in port:
+        raise ValueError("it names no serial port")
+    if windows := re.fullmatch(r"(?i)/?(COM\d+)[:/]?", port):
+        return windows[1].upper()
+    return "/" * port.startswith("dev/") + port
 
 
 def numeric_options(url: SplitResult, **defaults: int) -> dict[str, int]:
@@ -107,8 +118,8 @@ def _serial(url: SplitResult) -> Callable[[float], SerialStream]:
             raise ValueError("it names no TCP port of the device server")
         # Not every device server confirms the modem lines, and no meter needs them.
         port = f"rfc2217://{authority(*host_and_port(url, 0))}?ign_set_control"
-    elif not (port := unquote(url.netloc + url.path)) or "://" in port:
-        raise ValueError("it names no serial port")
+    else:
+        port = serial_port(url)
     return partial(SerialStream, port, baud, 1)
 
 
@@ -129,10 +140,7 @@ def _dlms(url: SplitResult) -> Callable[[LinkSettings], Link]:
 
 
 def _modbus_serial(url: SplitResult) -> Callable[[LinkSettings], Link]:
-    port = unquote(url.netloc + url.path)
-    options = numeric_options(url, baud=9600, stopbits=1)
-    if not port:
-        raise ValueError("it names no serial port")
+    port, options = serial_port(url), numeric_options(url, baud=9600, stopbits=1)
     if options["stopbits"] not in (1, 2) or not options["baud"]:
         raise ValueError("stopbits must be 1 or 2, and baud above 0")
     return lambda settings: RtuLink(
@@ -179,6 +187,9 @@ def _scheme(name: str) -> Scheme:
 
 
 def _prepare(url: str) -> tuple[Scheme, Callable[[LinkSettings], Link]]:
+    if re.fullmatch(r"(?i)COM\d+:?|/dev/[^?]+", url):
+        forms = ", ".join(f"{scheme}://{url}" for scheme in ("optical", "hdlc+serial", "modbus+serial"))
+        raise UsageError(f"{url!r} is not a link URL, since it does not say what is spoken there: write one of {forms}")
     if "://" not in url:
         raise UsageError(f"{url!r} is not a link URL such as tcp://192.0.2.10:4059")
     try:
