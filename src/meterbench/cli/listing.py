@@ -5,10 +5,12 @@ from collections import Counter
 from pathlib import Path
 
 from meterbench.emulators.faults import FAULTS
+from meterbench.lab.schemas import json_schema
 from meterbench.runner.catalog import catalog
 from meterbench.runner.coverage import coverage
 from meterbench.runner.own_code import open_lab
 from meterbench.runner.selection import FULL_SUITE, select
+from meterbench.specs.vocabulary import VARIANTS
 
 
 def take_profiles_of(lab: Path | None) -> None:
@@ -56,6 +58,19 @@ def show_faults(as_json: bool) -> None:
     width = max(map(len, FAULTS))
     for name, fault in FAULTS.items():
         print(f"{name:<{width}}  {fault.summary}")
+
+
+def show_variants(as_json: bool) -> None:
+    if as_json:
+        print(json.dumps([{"name": name, "summary": summary} for name, summary in VARIANTS.items()], indent=2))
+        return
+    width = max(map(len, VARIANTS))
+    for name, summary in VARIANTS.items():
+        print(f"{name:<{width}}  {summary}")
+
+
+def show_schema(kind: str) -> None:
+    print(json.dumps(json_schema(kind), indent=1))
 
 
 def show_coverage(as_json: bool) -> None:

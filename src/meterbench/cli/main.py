@@ -75,16 +75,65 @@ def run(
     sign: Annotated[
         Path | None, typer.Option(metavar="FILE", help="acceptance: the Ed25519 private key that signs the seal.")
     ] = None,
+    attended: Annotated[
+        bool, typer.Option("--attended", help="An operator is there to apply stimuli. Those cases run first.")
+    ] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Say what would run, change and be needed, and for how long.")
+    ] = False,
 ) -> None:
     """Run scenarios, and write the record and the reports."""
+    from meterbench.cli.dry_run import show_plan
     from meterbench.cli.running import run_plan
     from meterbench.runner.plan import RunOptions
 
     faults = tuple(dict.fromkeys(fault or ()))
     options = RunOptions(
-        lab, profile, link, suite, tuple(only or ()), faults, real_time, seed=seed, waivers=waivers, sign=sign
+        lab,
+        profile,
+        link,
+        suite,
+        tuple(only or ()),
+        faults,
+        real_time,
+        seed=seed,
+        waivers=waivers,
+        sign=sign,
+        attended=attended,
     )
-    raise typer.Exit(run_plan(options, out, workers))
+    raise typer.Exit(show_plan(options, workers) if dry_run else run_plan(options, out, workers))
+
+
+@app.command()
+def probe(
+    link: Annotated[str | None, typer.Option(metavar="URL", help="Where a meter should be.")] = None,
+    lab: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="In place of --link: check this lab's devices and secrets.")
+    ] = None,
+    profile: Annotated[str | None, typer.Option(metavar="P", help="The profile for the drafted declaration.")] = None,
+    address: Annotated[int, typer.Option(metavar="N", help="The logical device, or the Modbus slave.")] = 1,
+    client: Annotated[int, typer.Option(metavar="N", help="The public client's address.")] = 16,
+    timeout: Annotated[float, typer.Option(min=0.01, max=600, metavar="S", help="For one answer.")] = 5,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Save the drafts there.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Find the settings at which a meter answers, or say why it does not; draft a lab file and a declaration."""
+    from meterbench.cli.probing import probe_lab, probe_link
+
+    if link and not lab:
+        raise typer.Exit(probe_link(link, profile, address, client, timeout, out, as_json))
+    if lab and not (link or profile or out):
+        raise typer.Exit(probe_lab(lab, as_json))
+    raise UsageError("give either --link URL, or --lab FILE with no --profile and --out")
+
+
+@app.command()
+def schema(kind: Annotated[str, typer.Argument(help="lab or declaration.")], lab: OwnLab = None) -> None:
+    """Print the JSON Schema of a lab file or a declaration, for an editor."""
+    from meterbench.cli import listing
+
+    listing.take_profiles_of(lab)
+    listing.show_schema(kind.lower())
 
 
 @app.command()
@@ -100,6 +149,7 @@ def list_cases(
     suite: Suite = None,
     only: Only = None,
     faults: Annotated[bool, typer.Option("--faults", help="List the faults, not the cases.")] = False,
+    variants: Annotated[bool, typer.Option("--variants", help="List the emulators' variants.")] = False,
     as_json: Json = False,
     lab: OwnLab = None,
 ) -> None:
@@ -109,6 +159,8 @@ def list_cases(
     listing.take_profiles_of(lab)
     if faults:
         listing.show_faults(as_json)
+    elif variants:
+        listing.show_variants(as_json)
     else:
         listing.show_cases(suite, only or [], as_json)
 

@@ -17,6 +17,8 @@ from meterbench.results.seal import MANIFEST
 from meterbench.results.text import case_text, harmless
 from meterbench.results.verdicts import ExitStatus, Verdict, exit_status
 from meterbench.results.waivers import REMARKS
+from meterbench.runner.contact.diagnosis import NOT_TRIED
+from meterbench.runner.hosts import check_hosts
 from meterbench.runner.plan import Plan, RunOptions, make_plan
 from meterbench.runner.proof import Proof, proofs
 from meterbench.runner.selection import is_whole
@@ -24,7 +26,7 @@ from meterbench.runner.session import execute
 
 CORES = min(os.cpu_count() or 1, 8)
 # With fewer cases, starting workers costs more than it saves.
-_WORTH_WORKERS = 200
+WORTH_WORKERS = 200
 _STYLES = {
     Verdict.PASS: "green",
     Verdict.FAIL: "bold red",
@@ -42,8 +44,11 @@ class _Terminal:
     def say(self, text: str = "", style: str = "") -> None:
         self._console.print(Text(harmless(text), style))
 
-    def progress(self, label: str, style: str, text: str) -> None:
+    def count(self) -> None:
         self._done += 1
+
+    def progress(self, label: str, style: str, text: str) -> None:
+        self.count()
         count = f"[{self._done:>{len(str(self._total))}}/{self._total}] "
         self._console.print(Text.assemble((count, "dim"), (f"{label:<15}", style), harmless(text)))
 
@@ -66,13 +71,27 @@ def _execute(
 
 def run_plan(options: RunOptions, out: Path | None, workers: int | None) -> ExitStatus:
     plan = make_plan(options)
+    check_hosts(plan)
     folder, terminal = RunFolder(out or new_folder()), _Terminal(len(plan.applicable))
     width = max(map(len, plan.lab.devices))
     if workers is None:
         sound_emulators = not options.faults and all(device.emulated for device in plan.lab.devices.values())
-        workers = CORES if sound_emulators and len(plan.applicable) > _WORTH_WORKERS else 1
+        workers = CORES if sound_emulators and len(plan.applicable) > WORTH_WORKERS else 1
+
+    attended = {(trial.case.id, trial.device_name) for trial in plan.runnable if trial.needs_operator}
+    if attended:
+        terminal.say(f"The operator is needed for the first {len(attended)} cases.", "bold")
 
     def show(case: CaseRecord) -> None:
+        if case.reason.startswith(NOT_TRIED):
+            terminal.count()
+        else:
+            show_progress(case)
+        if attended == {(case.id, case.device)}:
+            terminal.say("No further case needs the operator.", "bold")
+        attended.discard((case.id, case.device))
+
+    def show_progress(case: CaseRecord) -> None:
         reason = f"  ({case.reason})" if case.verdict in (Verdict.NOT_APPLICABLE, Verdict.NOT_RUN) else ""
         reason += f"  ({len(case.not_judged)} not judged; see the report)" * bool(case.not_judged)
         terminal.progress(case.verdict, _STYLES.get(case.verdict, "dim"), f"{case.device:<{width}}  {case.id}{reason}")
@@ -146,7 +165,7 @@ def prove_cases(only: tuple[str, ...], workers: int | None, lab: Path | None = N
             label, style = ("caught", "green") if caught else ("NOT CAUGHT", "bold red")
             terminal.progress(label, style, f"{case.id}  {case.fault}{where}")
 
-    record = _execute(plan, None, workers or (CORES if len(plan.trials) > _WORTH_WORKERS else 1), terminal, show)
+    record = _execute(plan, None, workers or (CORES if len(plan.trials) > WORTH_WORKERS else 1), terminal, show)
     attempts = proofs(record.cases)
     unproven = [proof for proof in attempts if proof.flaw]
     for proof in unproven:

@@ -1,24 +1,26 @@
 """The lab file: which devices there are, how to reach them, and what the bench may do to them."""
 
-import re
 from datetime import tzinfo
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, Field, ValidationError, ValidationInfo, field_validator, model_validator
+from pydantic import Field, ValidationError, ValidationInfo, field_validator, model_validator
 
 from meterbench.clients.association import Credentials
 from meterbench.lab.checklist import Checklist
 from meterbench.lab.client_secrets import ClientSecrets, usable_clients
 from meterbench.lab.declaration import ClientName, Declaration
 from meterbench.lab.equipment import EQUIPMENT, Equipment
+from meterbench.lab.hosts import Host
 from meterbench.lab.own_profiles import take_in
 from meterbench.lab.secrets import Password
-from meterbench.lab.toml_files import Table, explain, one_of, read_model, spelled
+from meterbench.lab.stimulus_settings import StimulusSettings
+from meterbench.lab.toml_files import Table, Word, explain, matching, one_of, read_model, spelled
+from meterbench.lab.wiring import sharing_groups
 from meterbench.protocols.stg.criteria import Criteria
-from meterbench.specs.vocabulary import PROFILES, STIMULI, VARIANTS, Change
+from meterbench.specs.vocabulary import PROFILES, PUBLIC_CLIENT_ADDRESS, STIMULI, VARIANTS, Change
 from meterbench.transports.reactor import LOOPBACK
 from meterbench.transports.schemes import DLMS_SCHEMES, Carried, carried_by, hdlc_options, host_and_port, traits_of
 from meterbench.user_input import UsageError, unknown
@@ -27,17 +29,8 @@ Port = Annotated[int, Field(ge=0, le=0xFFFF)]
 Seconds = Annotated[float, Field(gt=0, le=86400)]
 
 
-def _matching(pattern: str, form: str) -> AfterValidator:
-    def check(text: str) -> str:
-        if not re.fullmatch(pattern, text):
-            raise ValueError(f"{text!r} is not {form}")
-        return text
-
-    return AfterValidator(check)
-
-
-DeviceName = Annotated[str, _matching(r"\w[\w.-]{0,63}", "a name of up to 64 letters, digits, dots and dashes")]
-DeviceId = Annotated[str, _matching(r"[A-Z]{3}[0-9S][0-9]{9}", "three capital letters and ten digits")]
+DeviceName = Annotated[str, matching(r"\w[\w.-]{0,63}", "a name of up to 64 letters, digits, dots and dashes")]
+DeviceId = Annotated[str, matching(r"[A-Z]{3}[0-9S][0-9]{9}", "three capital letters and ten digits")]
 
 
 class Timeouts(Table):
@@ -46,6 +39,7 @@ class Timeouts(Table):
     reply: Seconds = 5
     event: Seconds = 300
     quiet: Seconds = 10
+    operator: Seconds = 600
 
 
 class Listener(Table):
@@ -92,10 +86,6 @@ class HeadEndSettings(Table):
         return folder
 
 
-class StimulusCommand(Table):
-    command: list[str] = Field(min_length=1)
-
-
 _Equipment = TypeVar("_Equipment", bound=Equipment)
 
 
@@ -105,6 +95,9 @@ class Device(Table):
     emulated: bool = False
     link: str | None = None
     emulated_link: str | None = None
+    host: str | None = None
+    # Devices that name the same one take turns, as do those whose links show that they share something.
+    bus: Word | None = None
     variants: list[Annotated[str, one_of("variant", VARIANTS)]] = Field(default_factory=list)
     hdlc_timeouts: HdlcTimeouts = HdlcTimeouts()
     id: DeviceId | None = None
@@ -114,7 +107,7 @@ class Device(Table):
     secrets: dict[ClientName, ClientSecrets] = Field(default_factory=dict)
     han: HanSettings = HanSettings()
     push: PushSettings | None = None
-    stimuli: dict[Annotated[str, one_of("stimulus", STIMULI)], StimulusCommand] = Field(default_factory=dict)
+    stimuli: dict[Annotated[str, one_of("stimulus", STIMULI)], StimulusSettings] = Field(default_factory=dict)
     equipment: dict[str, Equipment] = Field(default_factory=dict)
     head_end: HeadEndSettings = HeadEndSettings()
     meters: list["Device"] = Field(default_factory=list)
@@ -149,6 +142,13 @@ class Device(Table):
                 raise ValueError(f"{name}: {explain(error.errors()[0])}") from None
         return read
 
+    @field_validator("stimuli")
+    @classmethod
+    def _fitting_stimuli(cls, stimuli: dict[str, StimulusSettings]) -> dict[str, StimulusSettings]:
+        for name, settings in stimuli.items():
+            settings.check_fits(name)
+        return stimuli
+
     @field_validator("variants", mode="before")
     @classmethod
     def _every_variant(cls, given: Any) -> Any:
@@ -171,6 +171,10 @@ class Device(Table):
             raise ValueError("give either `emulated = true` or a `link`")
         if self.emulated_link and (not self.emulated or self.declaration.is_concentrator):
             raise ValueError("`emulated_link` is for a meter with `emulated = true`")
+        if self.host and self.emulated:
+            raise ValueError("`host` is for a real device")
+        if any(meter.host for meter in self.meters):
+            raise ValueError("a meter is reached from its concentrator's `host`, and takes none of its own")
         if self.variants and not self.emulated:
             raise ValueError("`variants` is for a device with `emulated = true`")
         if self.push and bool(self.push.serial_port) != (self.push.transport == "serial" and not self.emulated):
@@ -274,7 +278,18 @@ class Lab(Table):
     # Before the devices, whose declarations may name them.
     profiles: list[Path] = Field(default_factory=list)
     timeouts: Timeouts = Timeouts()
+    hosts: dict[DeviceName, Host] = Field(default_factory=dict)
     devices: dict[DeviceName, Device] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _each_device_has_one_host(self) -> Self:
+        for name, device in self.devices.items():
+            if device.host and device.host not in self.hosts:
+                raise ValueError(f"devices.{name}.host: {unknown('host', device.host, self.hosts)}")
+        for group in sharing_groups(self.devices):
+            if len({self.devices[name].host for name in group}) > 1:
+                raise ValueError(f"devices {', '.join(group)} share a bus, link or instrument, and so need one `host`")
+        return self
 
     @field_validator("devices")
     @classmethod
@@ -296,15 +311,16 @@ def read_lab(path: Path) -> Lab:
     return read_model(path, Lab)
 
 
-def lab_of_one_meter(profile: str, url: str) -> Lab:
+def lab_of_one_meter(profile: str, url: str, address: int = 1, client: int = PUBLIC_CLIENT_ADDRESS) -> Lab:
     """A meter that is known by its link alone: the public client, and no declared option."""
     profile = profile.lower()
     if profile not in PROFILES:
         raise unknown("profile", profile, PROFILES)
     if PROFILES[profile].device != "meter":
         raise UsageError("a concentrator needs a lab file, for its id, its meters and the head end's address")
-    link: dict[str, Any] = {"link": url} if carried_by(url) == "dlms" else {"han": {"link": url}}
-    device = {"declaration": {"format": 1, "profiles": [profile]}, **link}
+    dlms = {"link": url, "server_address": address}
+    link: dict[str, Any] = dlms if carried_by(url) == "dlms" else {"han": {"link": url, "address": address}}
+    device = {"declaration": {"format": 1, "profiles": [profile], "clients": {"public": {"address": client}}}, **link}
     try:
         return Lab.model_validate({"format": 1, "devices": {"meter": device}})
     except ValidationError as error:

@@ -1,11 +1,16 @@
 """What only the world can do to a device: open a cover, cut a phase, jam a breaker."""
 
 import subprocess
+import time
 from collections.abc import Callable, Mapping
+from contextlib import closing
 
 from meterbench.clients.changes import Changes
-from meterbench.lab.lab_file import StimulusCommand
+from meterbench.lab.desk import desk
+from meterbench.lab.lab_file import Timeouts
+from meterbench.lab.stimulus_settings import PLACEHOLDER, StimulusSettings
 from meterbench.specs.vocabulary import DEFECT, STIMULI
+from meterbench.transports.scpi import Instrument
 
 # Takes a stimulus and the state to put it in.
 Provider = Callable[[str, str], None]
@@ -15,24 +20,60 @@ class StimulusError(Exception):
     """The lab's equipment did not do as it was told."""
 
 
-def command_provider(commands: Mapping[str, StimulusCommand], timeout: float) -> Provider:
-    """Runs the lab's own program, with no shell. Each {state} in its arguments becomes the state."""
+def provider_for(name: str, stimuli: Mapping[str, StimulusSettings], timeouts: Timeouts) -> Provider:
+    """Applies each stimulus of a real device in the way that the lab file gives for it."""
+    confirmed: dict[str, str] = {}
 
-    def run(stimulus: str, state: str) -> None:
-        if stimulus not in commands:
+    def apply(stimulus: str, state: str) -> None:
+        if stimulus not in stimuli:
             raise LookupError(f"the scenario uses a stimulus without the tag @needs:stimulus={stimulus}")
-        arguments = [argument.replace("{state}", state) for argument in commands[stimulus].command]
-        try:
-            done = subprocess.run(
-                arguments, stdin=subprocess.DEVNULL, capture_output=True, timeout=timeout, check=False
-            )
-        except (OSError, subprocess.TimeoutExpired) as error:
-            raise StimulusError(f"the command for {stimulus} did not run: {error}") from error
-        if done.returncode:
-            output = done.stderr.decode(errors="replace").strip()[-200:]
-            raise StimulusError(f"the command for {stimulus} ended with status {done.returncode}: {output}")
+        settings, is_level = stimuli[stimulus], state not in STIMULI[stimulus].states
+        wanted = f"{state} {STIMULI[stimulus].unit}" if is_level else state
+        if is_level and settings.limits and not settings.limits[0] <= float(state) <= settings.limits[1]:
+            raise StimulusError(f"{wanted} is outside the lab's limits for {stimulus}")
+        if settings.command:
+            _run_command(stimulus, [each.replace(PLACEHOLDER, state) for each in settings.command], timeouts.event)
+        elif settings.scpi:
+            _tell_instrument(stimulus, state, settings, timeouts)
+        elif confirmed.pop(stimulus, None) != state:
+            _ask_operator(f"set {stimulus} of {name} to {wanted}", timeouts.operator)
+        confirmed[stimulus] = state
+        time.sleep(settings.settle)
 
-    return run
+    return apply
+
+
+def command_provider(stimuli: Mapping[str, StimulusSettings], timeout: float) -> Provider:
+    return provider_for("the concentrator", stimuli, Timeouts(event=timeout))
+
+
+def _run_command(stimulus: str, arguments: list[str], timeout: float) -> None:
+    try:
+        done = subprocess.run(arguments, stdin=subprocess.DEVNULL, capture_output=True, timeout=timeout, check=False)
+    except (OSError, subprocess.TimeoutExpired) as error:
+        raise StimulusError(f"the command for {stimulus} did not run: {error}") from error
+    if done.returncode:
+        output = done.stderr.decode(errors="replace").strip()[-200:]
+        raise StimulusError(f"the command for {stimulus} ended with status {done.returncode}: {output}")
+
+
+def _tell_instrument(stimulus: str, state: str, settings: StimulusSettings, timeouts: Timeouts) -> None:
+    commands = settings.states.get(state, settings.level)
+    if not commands:
+        raise StimulusError(f"the case sets {stimulus} to a number, and the lab file gives no `level` command for it")
+    try:
+        with closing(Instrument(settings.scpi or "", timeouts.reply)) as instrument:
+            instrument.carry_out((each.replace(PLACEHOLDER, state) for each in commands), timeouts.event)
+    except (OSError, ValueError) as error:
+        raise StimulusError(f"the instrument {settings.scpi} did not set {stimulus}: {error}") from error
+
+
+def _ask_operator(request: str, timeout: float) -> None:
+    done = desk().ask(request[0].upper() + request[1:], timeout)
+    if done is None:
+        raise StimulusError(f"no operator answered the request to {request}")
+    if not done:
+        raise StimulusError(f"the operator could not {request}")
 
 
 class Stimuli:

@@ -32,15 +32,20 @@ _LENGTH = 80
 
 
 def identity_of_meter(name: str, device: Device, timeouts: Timeouts) -> dict[str, str]:
-    """As much as the public client can read, and if that lacks the firmware, the client with the most rights."""
-    identity: dict[str, str] = {}
-    with ExitStack() as stack, suppress(DeviceError, LinkError, UsageError):
+    with ExitStack() as stack, suppress(UsageError):
         trace = Trace(VirtualClock() if device.emulated else WallClock(), keep=False)
         station = Rig(stack, trace, timeouts).meter(name, device)
-        if not station.link or not device.credentials():
-            return identity
-        link = LinkSettings(station.link, name, trace, timeouts.reply, server_address=device.server_address)
-        meter = stack.enter_context(closing(Meter(MeterAccess(link, device.credentials(), device.zone), Changes(()))))
+        if station.link and device.credentials():
+            link = LinkSettings(station.link, name, trace, timeouts.reply, server_address=device.server_address)
+            access = MeterAccess(link, device.credentials(), device.zone)
+            return read_identity(stack.enter_context(closing(Meter(access, Changes(())))))
+    return {}
+
+
+def read_identity(meter: Meter) -> dict[str, str]:
+    """As much as the public client can read, and if that lacks the firmware, the client with the most rights."""
+    identity: dict[str, str] = {}
+    with suppress(DeviceError, LinkError):
         for client in dict.fromkeys(each for each in ("public", meter.best_client) if each in meter.clients):
             for label, code in _METER.items() if "firmware" not in identity else ():
                 if label not in identity:

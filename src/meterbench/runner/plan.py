@@ -13,6 +13,8 @@ from meterbench.emulators.faults import FAULTS
 from meterbench.lab.lab_file import Device, Lab, lab_of_one_meter
 from meterbench.lab.meter_choice import arranged
 from meterbench.lab.own_profiles import FOLDERS
+from meterbench.lab.stand_ins import stand_ins
+from meterbench.lab.stimulus_settings import StimulusSettings
 from meterbench.lab.toml_files import read_model
 from meterbench.lab.waivers import Waiver, Waivers
 from meterbench.results.seal import private_key
@@ -39,6 +41,9 @@ class RunOptions:
     seed: int | None = None
     waivers: Path | None = None
     sign: Path | None = None
+    attended: bool = False
+    # Emulators stand in for the hardware, to measure what each case waits for and sends.
+    rehearse: bool = False
 
     @property
     def suite_name(self) -> str:
@@ -55,7 +60,8 @@ class RunOptions:
     def lab_arguments(self) -> list[str]:
         named = {"--lab": self.lab, "--profile": self.profile, "--link": self.link}
         arguments = [part for flag, value in named.items() if value for part in (flag, str(value))]
-        return arguments + ["--real-time"] * self.real_time
+        flags = {"--real-time": self.real_time, "--attended": self.attended, "--rehearse": self.rehearse}
+        return arguments + [flag for flag, given in flags.items() if given]
 
 
 @dataclass(frozen=True)
@@ -66,10 +72,27 @@ class Trial:
     device_name: str
     device: Device
     faults: tuple[str, ...]
+    attended: bool = False
 
     @property
     def key(self) -> tuple[str, str, tuple[str, ...]]:
         return self.case.id, self.device_name, self.faults
+
+    @cached_property
+    def stimuli(self) -> list[tuple[str, StimulusSettings]]:
+        """Those that the case needs of real devices, each with the way in which the lab applies it."""
+        below = self.device.meters[: self.case.meters_used] or [self.device]
+        targets = {"stimulus": below, "own-stimulus": [self.device]}
+        return [
+            (need.value, each.stimuli[need.value])
+            for need in self.case.needs
+            for each in targets.get(need.name, ())
+            if not each.emulated and need.value in each.stimuli
+        ]
+
+    @property
+    def needs_operator(self) -> bool:
+        return any(settings.operator for _, settings in self.stimuli)
 
     def gate(self) -> tuple[Verdict, str] | None:
         """Why the case does not run, if it does not."""
@@ -85,6 +108,8 @@ class Trial:
             return Verdict.NOT_RUN, f"it changes {', '.join(refused)}, which the lab does not allow"
         if reasons := [reason for need in case.needs if (reason := need.lacking(device, case.meters_used))]:
             return Verdict.NOT_RUN, "; ".join(reasons)
+        if self.needs_operator and not self.attended:
+            return Verdict.NOT_RUN, "it needs an operator, and the run is not --attended"
         return None
 
 
@@ -99,8 +124,16 @@ class Plan:
 
     @cached_property
     def applicable(self) -> list[Trial]:
-        """The others are only recorded: most pairs of case and device are such."""
-        return [trial for trial in self.trials if (trial.gate() or [None])[0] is not Verdict.NOT_APPLICABLE]
+        """The others are only recorded: most pairs of case and device are such.
+
+        Those that need the operator come first, so that the person can then leave.
+        """
+        applicable = (trial for trial in self.trials if (trial.gate() or [None])[0] is not Verdict.NOT_APPLICABLE)
+        return sorted(applicable, key=lambda trial: not (trial.attended and trial.needs_operator))
+
+    @cached_property
+    def runnable(self) -> list[Trial]:
+        return [trial for trial in self.applicable if not trial.gate()]
 
     @cached_property
     def by_scenario(self) -> dict[str, list[Trial]]:
@@ -137,14 +170,28 @@ def make_plan(options: RunOptions) -> Plan:
         raise UsageError(f"no emulated device in this lab can have the fault {min(unused)}")
     profiles = {name: device.declaration.all_profiles for name, device in lab.devices.items()}
     trials = [
-        Trial(case, name, _for_case(device, case), faults_of[name])
+        Trial(case, name, _for_case(device, case), faults_of[name], options.attended)
         for name, device in lab.devices.items()
         for case in cases
         if case.profile in profiles[name]
     ]
+    if options.rehearse:
+        return _rehearsal(options, lab, trials)
     chosen = _proofs(cases, trials, options.lab is None) if options.prove else trials
     waivers = _waivers(options.waivers, lab) if options.waivers else ()
     return Plan(options, lab, tuple(chosen), waivers, private_key(options.sign) if options.sign else None)
+
+
+def _rehearsal(options: RunOptions, lab: Lab, trials: list[Trial]) -> Plan:
+    """Each case that would run on hardware, once on each kind of stand-in."""
+    standing_in = stand_ins(lab)
+    rehearsed = {}
+    for trial in trials:
+        if trial.device_name in standing_in and not trial.gate():
+            name, twin = standing_in[trial.device_name]
+            rehearsed[trial.case.id, name] = Trial(trial.case, name, _for_case(twin, trial.case), ())
+    emulated = lab.model_copy(update={"devices": dict(standing_in.values()), "hosts": {}})
+    return Plan(options, emulated, tuple(rehearsed.values()))
 
 
 def _waivers(path: Path, lab: Lab) -> tuple[Waiver, ...]:

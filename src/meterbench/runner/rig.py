@@ -18,7 +18,7 @@ from meterbench.emulators.meter.ports import DlmsPort, LinkServer, serve_dlms, s
 from meterbench.emulators.meter.push import PushSetup
 from meterbench.lab.equipment.rs485 import Rs485Line
 from meterbench.lab.lab_file import Device, HdlcTimeouts, Listener, Timeouts
-from meterbench.lab.stimuli import Provider, command_provider
+from meterbench.lab.stimuli import Provider, provider_for
 from meterbench.protocols.stg.criteria import Criteria
 from meterbench.specs.vocabulary import DEFECT
 from meterbench.transports.dial_in import Switchboard
@@ -90,7 +90,7 @@ class Rig:
         self, name: str, device: Device, faults: Iterable[str] = (), port: int = 0, below: bool = False
     ) -> Station:
         if not device.emulated:
-            provider = command_provider(device.stimuli, self.timeouts.event)
+            provider = provider_for(name, device.stimuli, self.timeouts)
             push_port = device.push.serial_port if device.push else None
             return Station(name, device, device.link, device.han.link, device.link, provider, push_port=push_port)
         quick = below and isinstance(self.clock, WallClock)
