@@ -7,15 +7,29 @@ from pytest_bdd import parsers, then
 from meterbench.clients.meter import Meter
 from meterbench.clients.sweep import Answer, Member, Sweep, Unfinished
 from meterbench.lab.declaration import Declaration
-from meterbench.protocols.dlms.access_rights import UNSTATED
 from meterbench.protocols.dlms.attribute_types import mismatch
 from meterbench.protocols.dlms.data import Data
 from meterbench.protocols.dlms.objects import ListedObject
 from meterbench.protocols.dlms.typed_values import typed
 from meterbench.protocols.dlms.units import UNITS
 from meterbench.results.gathering import Findings
-from meterbench.specs.object_model import ObjectSpec
+from meterbench.specs.object_model import ANY_ATTRIBUTE, ObjectSpec
+from meterbench.transports.trace import Exchange
 from steps.object_presence import judge_present
+
+
+class _Doubts(Findings):
+    """For what a specification prints in two ways: a difference only warns."""
+
+    def fail(self, place: str, expected: str, got: str, evidence: Exchange | None = None) -> None:
+        self.warn(place, expected, got)
+
+
+def findings_on(spec: ObjectSpec, member: str, findings: Findings, client: str | None = None) -> Findings:
+    """Where a finding on this member goes, or with `client`, one on that client's right to it."""
+    unsure, doubtful = spec.facts.get("unsure", ()), spec.facts.get("doubtful", {})
+    doubted = client in doubtful.get(member, doubtful.get(ANY_ATTRIBUTE, "")).split() if client else member in unsure
+    return _Doubts("", "") if doubted or "logical_name" in unsure else findings
 
 
 class ModelSurvey:
@@ -28,7 +42,7 @@ class ModelSurvey:
 
     def sweep(self, client: str) -> Sweep:
         if client not in self._sweeps:
-            self._sweeps[client] = Sweep(self.meter, client)
+            self._sweeps[client] = Sweep(self.meter, client, self.objects)
         return self._sweeps[client]
 
     def reader_of(self, spec: ObjectSpec, attribute: str) -> str | None:
@@ -40,7 +54,7 @@ class ModelSurvey:
         sweep, number = self.sweep(client), spec.attribute(attribute).number
         if listed := sweep.listed(spec.interface.id, spec.obis):
             return sweep.member(listed, number)
-        return Member(ListedObject(spec.interface.id, spec.interface.version, spec.obis, {}, {}, {}), number, UNSTATED)
+        return sweep.member(ListedObject(spec.interface.id, spec.interface.version, spec.obis, {}, {}, {}), number)
 
     def values(
         self, wanted: list[tuple[ObjectSpec, str]], findings: Findings
@@ -57,7 +71,8 @@ class ModelSurvey:
             elif isinstance(answer.outcome, Unfinished):
                 findings.not_judged(place_of(spec, attribute), "the buffer is long")
             else:
-                findings.fail(place_of(spec, attribute), "a value", str(answer), answer.exchange)
+                noted = findings_on(spec, attribute, findings_on(spec, attribute, findings), client)
+                noted.fail(place_of(spec, attribute), "a value", str(answer), answer.exchange)
 
 
 def place_of(spec: ObjectSpec, member: str) -> str:
@@ -70,7 +85,8 @@ def objects_are_present(meter: Meter, declaration: Declaration, model: str) -> N
     for spec in survey.objects:
         readers = (survey.reader_of(spec, attribute) for attribute in spec.interface.attributes)
         if client := next(filter(None, readers), None):
-            judge_present(survey.sweep(client), spec.name, spec.interface.id, spec.obis, findings)
+            noted = findings_on(spec, "logical_name", findings)
+            judge_present(survey.sweep(client), spec.name, spec.interface.id, spec.obis, noted)
         else:
             findings.not_judged(f"{spec.name} {spec.obis}", "no client whose secrets the lab has may read it")
     findings.conclude()
@@ -79,11 +95,18 @@ def objects_are_present(meter: Meter, declaration: Declaration, model: str) -> N
 @then(parsers.parse("each attribute has the type that the {model} model gives it"))
 def attributes_have_their_types(meter: Meter, declaration: Declaration, model: str) -> None:
     survey, findings = ModelSurvey(meter, declaration, model), Findings("attributes", "of their types")
-    wanted = [(spec, attribute) for spec in survey.objects for attribute in spec.facts.get("types", ())]
+    wanted = [
+        (spec, attribute)
+        for spec in survey.objects
+        for attribute in spec.facts.get("types", {}) | spec.facts.get("longest", {})
+    ]
     for spec, attribute, value, answer in survey.values(wanted, findings):
+        noted, longest = findings_on(spec, attribute, findings), spec.facts.get("longest", {}).get(attribute)
         if found := mismatch(value, spec.types[attribute]):
             part = f", part {'.'.join(map(str, found.path))}" * bool(found.path)
-            findings.fail(place_of(spec, attribute) + part, found.expected, found.got, answer.exchange)
+            noted.fail(place_of(spec, attribute) + part, found.expected, found.got, answer.exchange)
+        elif longest and len(value.value) > longest:
+            noted.fail(place_of(spec, attribute), f"at most {longest} long", value.shape, answer.exchange)
         else:
             findings.held()
     findings.conclude()
@@ -101,7 +124,9 @@ def registers_have_their_scalers(meter: Meter, declaration: Declaration, model: 
             findings.held()
         else:
             texts = ("scaler {}, unit {}".format(*pair) for pair in (expected, got))
-            findings.fail(place_of(spec, attribute), next(texts), next(texts), answer.exchange)
+            findings_on(spec, attribute, findings).fail(
+                place_of(spec, attribute), next(texts), next(texts), answer.exchange
+            )
     findings.conclude()
 
 
@@ -114,5 +139,20 @@ def attributes_have_their_defaults(meter: Meter, declaration: Declaration, model
         if value.plain() == default:
             findings.held()
         else:
-            findings.fail(place_of(spec, attribute), repr(default), repr(value.plain()), answer.exchange)
+            findings_on(spec, attribute, findings).fail(
+                place_of(spec, attribute), repr(default), repr(value.plain()), answer.exchange
+            )
+    findings.conclude()
+
+
+@then(parsers.parse("each attribute lies in the range that the {model} model gives it"))
+def attributes_lie_in_their_ranges(meter: Meter, declaration: Declaration, model: str) -> None:
+    survey, findings = ModelSurvey(meter, declaration, model), Findings("attributes", "within their ranges")
+    wanted = [(spec, attribute) for spec in survey.objects for attribute in spec.facts.get("ranges", ())]
+    for spec, attribute, value, answer in survey.values(wanted, findings):
+        low, high = spec.facts["ranges"][attribute]
+        if low <= value.integer <= high:
+            findings.held()
+        else:
+            findings.fail(place_of(spec, attribute), f"{low} to {high}", str(value.integer), answer.exchange)
     findings.conclude()

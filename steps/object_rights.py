@@ -15,7 +15,7 @@ from meterbench.protocols.dlms.typed_values import typed
 from meterbench.results.gathering import Findings
 from meterbench.specs.object_model import ANY_ATTRIBUTE, ObjectSpec
 from meterbench.specs.vocabulary import Change
-from steps.object_model import ModelSurvey, place_of
+from steps.object_model import ModelSurvey, findings_on, place_of
 from steps.sweep import DENIALS
 
 _CLOCK_CLASS = 8
@@ -60,7 +60,13 @@ def read_rights_hold(meter: Meter, declaration: Declaration, client: str, model:
     for spec, attribute in _stated_attributes(survey):
         answer = survey.sweep(client).read(survey.member(client, spec, attribute))
         granted = "r" in spec.rights_of(client, attribute)
-        _judge(place_of(spec, attribute), granted, answer.gave_value, answer, findings)
+        _judge(
+            place_of(spec, attribute),
+            granted,
+            answer.gave_value,
+            answer,
+            findings_on(spec, attribute, findings, client),
+        )
     findings.conclude()
 
 
@@ -86,13 +92,13 @@ def write_rights_hold(meter: Meter, declaration: Declaration, client: str, model
     present = {(spec, name): value for spec, name, value, _ in readable}
     for (spec, attribute), granted in rights.items():
         place, member = place_of(spec, attribute), survey.member(client, spec, attribute)
-        value = present.get((spec, attribute))
+        value, noted = present.get((spec, attribute)), findings_on(spec, attribute, findings, client)
         if value is not None and sweep.fits_a_request(value):
             answer = sweep.write(member, value, Change.DATA)
-            _judge(place, granted, answer.outcome is AccessResult.SUCCESS, answer, findings)
+            _judge(place, granted, answer.outcome is AccessResult.SUCCESS, answer, noted)
         else:
             listed = member.rights.write if sweep.listed(spec.interface.id, spec.obis) else False
-            _judge_listed(place, granted, listed, survey, client, findings)
+            _judge_listed(place, granted, listed, survey, client, noted)
     findings.conclude()
 
 
@@ -103,13 +109,14 @@ def method_rights_hold(meter: Meter, declaration: Declaration, client: str, mode
     for spec in survey.objects:
         for method in (name for name in spec.interface.methods if name in spec.rights):
             place, granted = place_of(spec, method), "x" in spec.rights_of(client, method)
+            noted = findings_on(spec, method, findings, client)
             if method in spec.facts.get("trials", ()) and sweep.grants(Conformance.ACTION):
                 answer = _try(meter, client, spec, method, typed("any", spec.facts["trials"][method]))
-                _judge(place, granted, answer.outcome is AccessResult.SUCCESS, answer, findings)
+                _judge(place, granted, answer.outcome is AccessResult.SUCCESS, answer, noted)
             else:
                 owner = sweep.listed(spec.interface.id, spec.obis)
                 listed = bool(owner and owner.method_modes.get(spec.method(method).number))
-                _judge_listed(place, granted, listed, survey, client, findings)
+                _judge_listed(place, granted, listed, survey, client, noted)
     findings.conclude()
 
 

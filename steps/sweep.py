@@ -1,10 +1,13 @@
 """The object sweep: the type of each attribute, and its listed rights."""
 
+from dataclasses import replace
+
 from pytest_bdd import parsers, then, when
 
 from meterbench.clients.errors import Refused, Violation
 from meterbench.clients.meter import Meter
 from meterbench.clients.sweep import ASSOCIATION, Answer, Member, Sweep, Unfinished
+from meterbench.lab.declaration import Declaration
 from meterbench.protocols.dlms.access_rights import UNSTATED
 from meterbench.protocols.dlms.attribute_types import mismatch
 from meterbench.protocols.dlms.data import Data
@@ -22,9 +25,15 @@ _CLOCK = object_model("cosem")["clock"]
 _UNSTATED = "the object list does not settle this client's right"
 
 
+def has_own_port(declaration: Declaration, client: str) -> bool:
+    """Whether the profile keeps this client off the meter's link."""
+    association = declaration.objects.get(f"{client}-association")
+    return bool(association and association.facts.get("own_port"))
+
+
 @when(parsers.parse("the {name} client reads its object list"), target_fixture="sweep")
-def read_own_object_list(meter: Meter, name: str) -> Sweep:
-    return Sweep(meter, name)
+def read_own_object_list(meter: Meter, declaration: Declaration, name: str) -> Sweep:
+    return Sweep(meter, name, declaration.objects.values())
 
 
 @then("each attribute that it may read has the type that its class and version define")
@@ -99,17 +108,17 @@ def _judge_denied_read(place: str, answer: Answer, findings: Findings) -> None:
 
 
 @then("no other client can read an object of it that its own list leaves out")
-def unlisted_objects_are_hidden(sweep: Sweep, meter: Meter) -> None:
+def unlisted_objects_are_hidden(sweep: Sweep, meter: Meter, declaration: Declaration) -> None:
     findings = Findings("attributes of objects that a client's list leaves out", "refused")
     # Every client may read its own association, under whichever name.
     members = [each for each in sweep.members() if each.rights.read and each.owner.class_id != ASSOCIATION.interface.id]
     tried = False
-    for name in meter.clients:
+    for name in (name for name in meter.clients if not has_own_port(declaration, name)):
         other = Sweep(meter, name) if name != sweep.client_name else sweep
         for member in members:
             if member.number > 1 and not other.listed(member.owner.class_id, member.owner.obis):
                 tried = True
-                answer = other.read(Member(member.owner, member.number, UNSTATED))
+                answer = other.read(replace(member, rights=UNSTATED))
                 _judge_denied_read(f"{member} for the {name} client", answer, findings)
     if not tried:
         raise NotApplicable(f"no client lists fewer objects than the {sweep.client_name} client")

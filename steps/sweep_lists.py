@@ -10,7 +10,7 @@ from meterbench.protocols.dlms.data import Data
 from meterbench.protocols.dlms.initiate import Conformance
 from meterbench.results.checks import NotApplicable
 from meterbench.results.gathering import Findings
-from steps.sweep import DENIALS
+from steps.sweep import DENIALS, has_own_port
 
 # The standard sets no length that a meter must take, so a list that is refused is halved.
 _LIST_LENGTH = 10
@@ -24,11 +24,13 @@ def lists_equal_single_reads(meter: Meter, declaration: Declaration) -> None:
     findings = Findings("attributes", "the same in a list as alone")
     tried = False
     for name in (name for name, client in declaration.clients.items() if not client.pre_established):
+        if has_own_port(declaration, name):
+            continue
         if name not in meter.clients:
             findings.not_judged(f"the {name} client", "the lab does not have its secrets")
             continue
         if meter.client_named(name).association.grants(Conformance.MULTIPLE_REFERENCES):
-            tried, sweep = True, Sweep(meter, name)
+            tried, sweep = True, Sweep(meter, name, declaration.objects.values())
             members = [each for each in sweep.members() if not (each.is_buffer or each.is_secret)]
             for start in range(0, len(members), _LIST_LENGTH):
                 _compare(sweep, members[start : start + _LIST_LENGTH], findings)

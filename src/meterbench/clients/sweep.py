@@ -1,6 +1,6 @@
 """Goes through what one client's object list names. Each outcome is returned, so that none ends the sweep."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 
@@ -18,7 +18,7 @@ from meterbench.protocols.dlms.profile import BY_ENTRY, BY_RANGE, Layout, by_ent
 from meterbench.protocols.dlms.services import AccessResult, Selection
 from meterbench.specs.interface_classes import InterfaceClass, interface_classes
 from meterbench.specs.obis import Attribute, Obis
-from meterbench.specs.object_model import object_model
+from meterbench.specs.object_model import ObjectSpec, object_model
 from meterbench.specs.vocabulary import Change
 from meterbench.transports.trace import Exchange
 
@@ -32,11 +32,12 @@ _REQUEST_OVERHEAD = 48
 
 @dataclass(frozen=True)
 class Member:
-    """One attribute of a listed object."""
+    """One attribute of a listed object. `own_class` is its class where the profile defines that itself."""
 
     owner: ListedObject
     number: int
     rights: Rights
+    own_class: InterfaceClass | None = None
 
     @property
     def attribute(self) -> Attribute:
@@ -44,7 +45,7 @@ class Member:
 
     @property
     def interface(self) -> InterfaceClass | None:
-        return interface_classes().get((self.owner.class_id, self.owner.version))
+        return self.own_class or interface_classes().get((self.owner.class_id, self.owner.version))
 
     @property
     def name(self) -> str | None:
@@ -61,7 +62,7 @@ class Member:
         """In any version of the class, since this one may be unknown."""
         return any(
             each.id == self.owner.class_id and each.secrets.intersection(each.attributes[self.number - 1 : self.number])
-            for each in interface_classes().values()
+            for each in ([self.own_class] if self.own_class else interface_classes().values())
         )
 
     def __str__(self) -> str:
@@ -96,8 +97,15 @@ class Answer:
 
 
 class Sweep:
-    def __init__(self, meter: Meter, client_name: str) -> None:
+    """`modelled` are the profile's objects, which tell the classes that the standard lacks."""
+
+    def __init__(self, meter: Meter, client_name: str, modelled: Iterable[ObjectSpec] = ()) -> None:
         self.meter, self.client_name = meter, client_name
+        self._own_classes = {
+            (each.interface.id, each.interface.version, each.obis): each.interface
+            for each in modelled
+            if each.interface != interface_classes().get((each.interface.id, each.interface.version))
+        }
         listing = self.client.read(ASSOCIATION.value)
         self.listing, self.objects = listing.exchange, read_object_list(listing.value)
         versions = {each.obis: each.version for each in self.objects if each.class_id == ASSOCIATION.interface.id}
@@ -117,16 +125,18 @@ class Sweep:
         return next((each for each in self.objects if (each.class_id, each.obis) == (class_id, obis)), None)
 
     def member(self, owner: ListedObject, number: int) -> Member:
+        own_class = self._own_classes.get((owner.class_id, owner.version, owner.obis))
         if number not in owner.attribute_modes:
-            return Member(owner, number, UNSTATED)
+            return Member(owner, number, UNSTATED, own_class)
         protection = self.meter.clients[self.client_name].protection
-        return Member(owner, number, rights(owner.attribute_modes[number], self._association_version, protection))
+        stated = rights(owner.attribute_modes[number], self._association_version, protection)
+        return Member(owner, number, stated, own_class)
 
     def members(self) -> list[Member]:
         """The attributes that the list gives a mode, and the others of each known class."""
         members = []
         for owner in self.objects:
-            interface = interface_classes().get((owner.class_id, owner.version))
+            interface = self.member(owner, 1).interface
             defined = range(len(interface.attributes) + 1 if interface else 0)
             # Attribute 0 stands for all of them.
             members += [self.member(owner, number) for number in sorted({*owner.attribute_modes, *defined} - {0})]
