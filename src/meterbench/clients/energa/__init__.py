@@ -1,0 +1,1 @@
+"""Clients for the objects that only an Energa-Operator meter has."""

@@ -1,0 +1,1 @@
+"""Mistakes of an Energa-Operator meter."""

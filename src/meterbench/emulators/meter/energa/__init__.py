@@ -1,0 +1,1 @@
+"""What only the Energa-Operator meter does."""

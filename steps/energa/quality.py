@@ -1,0 +1,124 @@
+"""Sags, swells, outages and the weekly power quality indices."""
+
+from datetime import timedelta
+
+from pytest_bdd import given, parsers, then, when
+
+from meterbench.clients.event_log import WatchedLogs
+from meterbench.clients.meter import Meter
+from meterbench.clients.meter_time import MeterTime
+from meterbench.clock import Clock
+from meterbench.lab.declaration import Declaration
+from meterbench.lab.lab_file import Timeouts
+from meterbench.lab.stimuli import Stimuli
+from meterbench.protocols.dlms.profile import expanded
+from meterbench.results.checks import expect
+from steps.energa.profiles import column_of
+from steps.energa.values import OBJECTS, apply, hold, number, numbers_in, phases_of, set_number
+
+_KINDS = ("sag-1", "sag-2", "no-voltage", "swell")
+_THRESHOLDS = dict(zip(_KINDS, (1000, 2000, 5000, 1000), strict=True))
+_DAY = 86400
+
+
+def _counters(meter: Meter, declaration: Declaration) -> dict[str, int]:
+    prefixes = (*(f"{kind}-count" for kind in _KINDS), "no-voltage-total", "long-failures", "long-failure-time")
+    return {name: number(meter, name) for name in declaration.objects if name.startswith(prefixes)}
+
+
+@given(parsers.parse("the voltage limits are the usual ones around 230 V, each with a time of {seconds:d} s"))
+def usual_limits(meter: Meter, seconds: int) -> None:
+    set_number(meter, "rated-voltage", 230)
+    for kind, threshold in _THRESHOLDS.items():
+        set_number(meter, f"{kind}-threshold", threshold)
+        set_number(meter, f"{kind}-time", seconds)
+
+
+@given("the bench notes the counters of voltage and outages", target_fixture="voltage_counts")
+def note_counters(meter: Meter, declaration: Declaration) -> dict[str, int]:
+    return _counters(meter, declaration)
+
+
+@when(parsers.parse("each phase in turn has {volts:d} V for {seconds:d} s"))
+def each_phase_in_turn(
+    meter: Meter, declaration: Declaration, stimuli: Stimuli, clock: Clock, volts: int, seconds: int
+) -> None:
+    for phase in phases_of(declaration):
+        hold(meter, stimuli, clock, f"voltage-l{phase}", str(volts), seconds)
+        clock.sleep(seconds)
+
+
+@when(parsers.parse("all phases together have {volts:d} V for {seconds:d} s"))
+def all_phases(
+    meter: Meter, declaration: Declaration, stimuli: Stimuli, clock: Clock, volts: int, seconds: int
+) -> None:
+    meter.close()
+    for state in (volts, "on"):
+        for phase in phases_of(declaration):
+            apply(stimuli, f"voltage-l{phase}", str(state))
+        clock.sleep(seconds)
+
+
+@then(parsers.re(r"the voltage log gains, phase by phase, (?P<counted>[\d, ]+) or, as printed, (?P<printed>[\d, ]+)"))
+def voltage_log_gains(
+    watched_logs: WatchedLogs, declaration: Declaration, timeouts: Timeouts, counted: str, printed: str
+) -> None:
+    def complete(new: list[int]) -> bool:
+        rests = ((iter(new), numbers_in(codes)[: len(phases_of(declaration))]) for codes in (counted, printed))
+        return any(all(code in rest for code in codes) for rest, codes in rests)
+
+    log = watched_logs["voltage"]
+    new = log.await_codes(complete, timeouts.event)
+    expect(new, "the new events of the voltage log").to_meet(complete(new), f"{counted} or {printed}", log.evidence)
+
+
+@then(
+    parsers.re(
+        r"the (?P<name>[\w-]+) of (?P<scope>each phase|L\d|all phases) has risen by (?P<rise>\d+)(?P<more> or more)?"
+    )
+)
+def counter_has_risen(
+    meter: Meter,
+    declaration: Declaration,
+    voltage_counts: dict[str, int],
+    name: str,
+    scope: str,
+    rise: str,
+    more: str | None,
+) -> None:
+    scopes = {"each phase": [f"l{phase}" for phase in phases_of(declaration)], "all phases": ["all"]}
+    for each in (f"{name}-{part}" for part in scopes.get(scope, [scope.lower()])):
+        risen = number(meter, each) - voltage_counts[each]
+        expect(risen, f"the rise of {each}").to_lie_between(
+            int(rise), None if more else int(rise), "events", meter.last_exchange
+        )
+
+
+@then(parsers.re(r"(?P<name>[\w-]+) has (?P<verb>gained|gained or become) (?P<seconds>\d+) s, within 5 s"))
+def duration_is(meter: Meter, voltage_counts: dict[str, int], name: str, verb: str, seconds: str) -> None:
+    value, wanted = number(meter, name), int(seconds)
+    got = value if "become" in verb and abs(value - wanted) <= 5 else value - voltage_counts[name]
+    expect(got, name).to_lie_between(wanted - 5, wanted + 5, "s", meter.last_exchange)
+
+
+@when(parsers.parse("{days:d} days pass for the meter"))
+def days_pass(meter: Meter, clock: Clock, days: int) -> None:
+    meter.close()
+    clock.sleep(days * _DAY)
+
+
+@given("each power quality index has the threshold 0.05")
+def usual_thresholds(meter: Meter) -> None:
+    for index in range(1, 5):
+        set_number(meter, f"w{index}-threshold", 5)
+
+
+@then(parsers.re(r"a weekly entry of the last (?P<days>\d+) days has W(?P<index>\d) above 0.05"))
+def weekly_entry_has(meter: Meter, meter_time: MeterTime, days: str, index: str) -> None:
+    spec, start = OBJECTS["quality-profile"], meter_time.now() - timedelta(days=int(days))
+    rows = [row for row in expanded(meter.layout(spec).rows(meter.get(spec.value))) if row.time.wall >= start]
+    evidence = meter.last_exchange
+    values = [column_of(meter, spec.name, row, f"w{index}") / 1000 for row in rows]
+    expect(values, f"W{index} in those entries").to_meet(
+        any(each > 0.05 for each in values), "one above 0.05", evidence
+    )
