@@ -111,6 +111,8 @@ class Device(Table):
     equipment: dict[str, Equipment] = Field(default_factory=dict)
     head_end: HeadEndSettings = HeadEndSettings()
     meters: list["Device"] = Field(default_factory=list)
+    # The ids of the meters with which a concentrator runs the cases of the whole chain, if not all.
+    pairs: list[DeviceId] | None = None
     tap: Listener | None = None
     # For a concentrator's meter: the bench inserts it by B38 for each case; or the bench has no link to it.
     attach: Annotated[str, one_of("way to attach a meter", ("tcp", "rs485"))] | None = None
@@ -181,6 +183,8 @@ class Device(Table):
             raise ValueError('push.serial_port goes with transport = "serial", on a meter that is not emulated')
         if undeclared := self.secrets.keys() - self.declaration.clients.keys():
             raise ValueError(f"secrets.{min(undeclared)}: the declaration has no such client")
+        if strangers := set(self.pairs or ()) - {meter.id for meter in self.meters}:
+            raise ValueError(f"pairs: {min(strangers)} is not among its `meters`")
         if self.declaration.is_concentrator:
             self._check_concentrator()
         elif self.meters:

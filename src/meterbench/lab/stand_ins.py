@@ -30,6 +30,7 @@ def _twin(device: Device, link: str | None) -> Device:
         "head_end": HeadEndSettings(ftp_ports=[0] * len(device.head_end.ftp_ports)),
         "meters": [_twin(meter, None) for meter in device.meters],
         "attach": device.attach,
+        "pairs": device.pairs,
     }
     return Device.model_validate(settings | ({"timezone": device.timezone} if device.timezone else {}))
 

@@ -19,6 +19,7 @@ from meterbench.lab.toml_files import read_model
 from meterbench.lab.waivers import Waiver, Waivers
 from meterbench.results.seal import private_key
 from meterbench.results.verdicts import Verdict
+from meterbench.runner import pairs
 from meterbench.runner.catalog import Case, catalog
 from meterbench.runner.own_code import open_lab
 from meterbench.runner.rig import part_kinds
@@ -101,7 +102,7 @@ class Trial:
     @cached_property
     def _gate(self) -> tuple[Verdict, str] | None:
         case, device = self.case, self.device
-        if reasons := [reason for need in case.needs if (reason := need.undeclared(device))]:
+        if reasons := pairs.undeclared(case, device):
             return Verdict.NOT_APPLICABLE, "; ".join(reasons)
         touched = [device, *device.meters[: case.meters_used]]
         if refused := [change for change in case.changes if not all(each.permits(change) for each in touched)]:
@@ -160,21 +161,26 @@ def make_plan(options: RunOptions) -> Plan:
     if options.sign and not sealed:
         raise UsageError("--sign is for --suite acceptance, which seals its folder")
     lab = _lab(options)
-    cases = select(options.suite_name, options.only)
+    cases = select(options.suite_name, [pairs.listed_id(word) for word in options.only])
+    pairs.require_pairs(lab, options.only)
     for name in options.faults:
         if name not in FAULTS:
             raise unknown("fault", name, FAULTS)
     kinds = {name: part_kinds(device) for name, device in lab.devices.items() if options.faults}
     faults_of = {name: tuple(each for each in options.faults if FAULTS[each].fits(kinds[name])) for name in lab.devices}
-    if unused := set(options.faults).difference(*faults_of.values()):
-        raise UsageError(f"no emulated device in this lab can have the fault {min(unused)}")
-    profiles = {name: device.declaration.all_profiles for name, device in lab.devices.items()}
     trials = [
-        Trial(case, name, _for_case(device, case), faults_of[name], options.attended)
+        Trial(
+            case,
+            name,
+            _for_case(device, case),
+            faults_of[name] + pairs.meter_faults(device, case, options.faults),
+            options.attended,
+        )
         for name, device in lab.devices.items()
-        for case in cases
-        if case.profile in profiles[name]
+        for case in pairs.cases_for(device, cases, options.only)
     ]
+    if unused := set(options.faults).difference(*faults_of.values(), *(trial.faults for trial in trials)):
+        raise UsageError(f"no emulated device in this lab can have the fault {min(unused)}")
     if options.rehearse:
         return _rehearsal(options, lab, trials)
     chosen = _proofs(cases, trials, options.lab is None) if options.prove else trials
@@ -198,7 +204,7 @@ def _waivers(path: Path, lab: Lab) -> tuple[Waiver, ...]:
     waivers = read_model(path, Waivers).waivers
     known = {name.lower() for case in catalog() for name in (case.id, case.scenario_id)}
     for waiver in waivers:
-        if waiver.case.lower() not in known:
+        if pairs.listed_id(waiver.case).lower() not in known:
             raise UsageError(f"{path}: {unknown('case', waiver.case, known)}")
         if waiver.device and waiver.device not in lab.devices:
             raise UsageError(f"{path}: {unknown('device', waiver.device, lab.devices)}")
@@ -206,6 +212,8 @@ def _waivers(path: Path, lab: Lab) -> tuple[Waiver, ...]:
 
 
 def _for_case(device: Device, case: Case) -> Device:
+    if meter_id := pairs.meter_in(case.id):
+        return pairs.with_meter_first(device, meter_id)
     wanted = ((need.name, need.value) for need in case.needs)
     return arranged(device, wanted, case.meters_used) if device.meters else device
 
@@ -228,17 +236,22 @@ def _proofs(cases: list[Case], trials: list[Trial], whole: bool) -> list[Trial]:
     runnable = defaultdict(list)
     for trial in trials:
         if not trial.gate():
-            runnable[trial.case.id].append(trial)
+            runnable[pairs.listed_id(trial.case.id)].append(trial)
     devices = {trial.device_name: trial.device for each in runnable.values() for trial in each}
     kinds = {name: part_kinds(device) for name, device in devices.items()}
+
+    def shows(trial: Trial, fault: str) -> bool:
+        in_device = FAULTS[fault].fits(kinds[trial.device_name])
+        return in_device or bool(pairs.meter_faults(trial.device, trial.case, [fault]))
+
     proofs = {}
     for case in cases:
         for name in case.faults:
-            sound = next((trial for trial in runnable[case.id] if FAULTS[name].fits(kinds[trial.device_name])), None)
+            sound = next((trial for trial in runnable[case.id] if shows(trial, name)), None)
             if sound is None and not whole and case.profile not in FOLDERS:
                 continue
             if sound is None:
                 raise UsageError(f"{case.id} applies to no emulator that can have the fault {name}")
-            for trial in (sound, Trial(case, sound.device_name, sound.device, (name,))):
+            for trial in (sound, Trial(sound.case, sound.device_name, sound.device, (name,))):
                 proofs[trial.key] = trial
     return list(proofs.values())

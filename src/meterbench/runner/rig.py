@@ -87,7 +87,13 @@ class Rig:
         ]
 
     def meter(
-        self, name: str, device: Device, faults: Iterable[str] = (), port: int = 0, below: bool = False
+        self,
+        name: str,
+        device: Device,
+        faults: Iterable[str] = (),
+        port: int = 0,
+        below: bool = False,
+        han: bool = True,
     ) -> Station:
         if not device.emulated:
             provider = provider_for(name, device.stimuli, self.timeouts)
@@ -116,7 +122,7 @@ class Rig:
             address = (device.equipped_with(Rs485Line) or Rs485Line()).address
             bus = LinkServer(meter, f"hdlc+tcp://{LOOPBACK}?physical={address}", HdlcTimeouts())
             plc_link = bus.serve(self.reactor)
-        station = Station(name, device, link, None if below else serve_han(meter, self.reactor), plc_link, stimulate)
+        station = Station(name, device, link, serve_han(meter, self.reactor) if han else None, plc_link, stimulate)
         if isinstance(self.clock, VirtualClock):
             station.transit, station.push_transit = dlms_port.transit, Transit()
         self._connect_pushes(meter, station)
@@ -133,9 +139,9 @@ class Rig:
             if isinstance(each, PushSetup):
                 each.courier = Courier(terminal, station.push_transit, self.timeouts.reply)
 
-    def meter_below(self, concentrator: str, device: Device) -> Station:
+    def meter_below(self, concentrator: str, device: Device, faults: Iterable[str] = (), han: bool = False) -> Station:
         """A concentrator's meter. If it is tapped, its `plc_link` leads through the tap."""
-        station = self.meter(device.id or "", device, below=True)
+        station = self.meter(device.id or "", device, faults, below=True, han=han)
         if station.plc_link and (device.emulated or device.tap):
             management, where = device.credentials().get("management"), device.tap or Listener()
             keys = management.keys if management else None
