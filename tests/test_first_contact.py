@@ -1,3 +1,4 @@
+import itertools
 import os
 import re
 import select
@@ -149,6 +150,25 @@ def secured(rig):
 
 def test_the_check_reads_the_identity(secured, check):
     assert check(secured[1], KEYS)["logical device name"] == "MBH0000000000001"
+
+
+@pytest.mark.parametrize("cut", [0, 1, 4])
+def test_one_cut_connection_is_no_diagnosis(secured, rig, check, cut):
+    numbers = itertools.count()
+
+    def open_session(connection):
+        answer, doomed = WrapperLayer(secured[0]).open_stream(), next(numbers) == cut
+
+        def receive(content):
+            if doomed:
+                connection.close()
+            elif reply := answer(content):
+                connection.send(reply)
+
+        return receive
+
+    assert check(f"tcp://127.0.0.1:{rig.reactor.listen(open_session)}", KEYS)
+    assert next(numbers) > cut
 
 
 def test_a_wrong_key_is_a_refused_association(secured, check):

@@ -57,12 +57,12 @@ def link_settings(
 
 
 def admit(meter: Meter, name: str) -> None:
-    """One attempt alone, since a meter may lock a client out. An answer that breaks a rule is left to the cases."""
+    """Raises a Diagnosis if the client is not let in. An answer that breaks a rule is left to the cases."""
     client, counter = meter.clients[name], 0
     if client.keys and client.counter:
         counter = _receive_counter(meter, name)
     try:
-        meter.associate(name)
+        _associate(meter, name)
     except Unreachable as error:
         raise of_opening(error) from error
     except (Refused, LinkError) as error:
@@ -80,6 +80,14 @@ def admit(meter: Meter, name: str) -> None:
         raise Diagnosis(Cause.REFUSED_ASSOCIATION, meter.link_url, advice) from error
     except (DeviceError, WrongType):
         return
+
+
+def _associate(meter: Meter, name: str) -> None:
+    """A refusal is final, since a meter may lock a client out. One lost message is no diagnosis."""
+    try:
+        meter.associate(name)
+    except LinkError:
+        meter.associate(name)
 
 
 def _check_meter(name: str, device: Device, timeouts: Timeouts, needed: Iterable[str]) -> dict[str, str]:

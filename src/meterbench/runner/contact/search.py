@@ -54,6 +54,8 @@ def search(given: LinkSettings, thorough: bool) -> Found:
         return Found(given.url, given.server_address)
     try:
         first = heard = knock_at(given, _knocks(given, given.url, thorough))
+        if first.closed:
+            first = heard = knock_at(given, _knocks(given, given.url, thorough))
     except LinkError as error:
         raise of_opening(error) from error
     line, noise = given.url, first.noise
@@ -87,7 +89,11 @@ def _knocks(given: LinkSettings, line: str, thorough: bool) -> Iterator[Knock]:
     # Twice, since one lost frame is no diagnosis.
     yield from [Knock(own, given.timeout)] * 2 if as_given else [Knock(own, wait)]
     if as_given or thorough:
-        resized = [Address(own.upper, own.lower, size) for size in (4, 2) if own.lower and own.lower < ALL_STATIONS]
+        resized = [
+            Address(own.upper, own.lower, size)
+            for size in (4, 2)
+            if own.lower and max(own.upper, own.lower) < ALL_STATIONS
+        ]
         others = (*resized, *_USUAL_ADDRESSES) if is_hdlc else (Address(1),)
         yield from (Knock(address, wait) for address in dict.fromkeys(others) if address != own)
     if as_given and thorough and (is_hdlc or scheme == _MODBUS):
