@@ -41,7 +41,7 @@ def listed_id(case_id: str) -> str:
 
 
 def paired_meters(device: Device) -> list[Device]:
-    return device.meters
+    return [meter for meter in device.meters if device.pairs is None or meter.id in device.pairs]
 
 
 def require_pairs(lab: Lab, case_ids: Iterable[str]) -> None:
