@@ -14,6 +14,7 @@ from markupsafe import Markup
 
 from meterbench.results import supported_options, traceability
 from meterbench.results.idis_label import NO_CERTIFICATE
+from meterbench.results.pair_matrix import pair_matrix
 from meterbench.results.record import CaseRecord, RunRecord
 from meterbench.results.text import case_text, harmless
 from meterbench.results.verdicts import Verdict
@@ -44,6 +45,7 @@ def render(record: RunRecord, lines: list[traceability.Line]) -> str:
         troubled=troubled[:_TROUBLES_IN_FULL],
         more_troubled=max(len(troubled) - _TROUBLES_IN_FULL, 0),
         untested=_untested(record),
+        pairs=pair_matrix(record),
         lines=lines,
         results=traceability.counts(lines),
         waiver_remarks=REMARKS,
@@ -100,6 +102,7 @@ def _script_data(record: RunRecord) -> Markup:
             *map(numbered, (case.id, case.title, case.device, case.profile, case.verdict, " ".join(case.requirements))),
             numbered(case.reason.partition("\n")[0][:200]),
             numbered("waived" if case.waiver else "with warnings" if case.warnings else ""),
+            numbered(case.meter.id if case.meter else ""),
         ]
         for case in record.cases
     ]

@@ -30,6 +30,8 @@ def render(record: RunRecord) -> bytes:
             properties = etree.SubElement(test, "properties")
             for requirement in case.requirements:
                 etree.SubElement(properties, "property", name="requirement", value=requirement)
+            if case.meter:
+                etree.SubElement(properties, "property", name="meter", value=harmless(case.meter.id))
             if tag := "skipped" if case.waiver else _ELEMENTS.get(case.verdict):
                 reason = f"waived until {case.waiver.expires}: {case.reason}" if case.waiver else case.reason
                 outcome = etree.SubElement(test, tag, type=case.verdict.value, message=harmless(reason))

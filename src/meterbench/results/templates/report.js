@@ -5,8 +5,8 @@ const PAGE = 100;
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const cases = data.index.map((row, number) => {
-  const [id, title, device, profile, verdict, requirements, reason, remark] = row.map((each) => data.texts[each]);
-  return { number, id, title, device, profile, verdict, requirements, reason, remark };
+  const [id, title, device, profile, verdict, requirements, reason, remark, meter] = row.map((each) => data.texts[each]);
+  return { number, id, title, device, profile, verdict, requirements, reason, remark, meter };
 });
 const unpacked = new Map();
 let chosen = [];
@@ -30,10 +30,11 @@ async function detailsOf(number) {
 function filterCases() {
   const words = byId("case-search").value.toLowerCase().split(/\s+/).filter(Boolean);
   const [verdict, device, profile] = ["verdict", "device", "profile"].map((name) => byId(`case-${name}`).value);
-  const holds = (each, word) =>
-    word.startsWith("req:")
-      ? each.requirements.toLowerCase().split(" ").includes(word.slice(4))
-      : `${each.id} ${each.title} ${each.requirements} ${each.reason}`.toLowerCase().includes(word);
+  const holds = (each, word) => {
+    if (word.startsWith("req:")) return each.requirements.toLowerCase().split(" ").includes(word.slice(4));
+    if (word.startsWith("meter:")) return each.meter.toLowerCase() === word.slice(6);
+    return `${each.id} ${each.title} ${each.requirements} ${each.reason}`.toLowerCase().includes(word);
+  };
   chosen = cases.filter(
     (each) =>
       (verdict ? ["*", each.verdict, each.remark].includes(verdict) : each.verdict !== "not-applicable") &&
@@ -166,6 +167,8 @@ function start() {
   document.addEventListener("click", ({ target }) => {
     if (target.dataset.case) openCase(cases[target.dataset.case]);
     if (target.dataset.verdict) showCases(`req:${target.closest("tr").dataset.id}`, target.dataset.verdict);
+    const pair = target.closest("[data-meter]")?.dataset;
+    if (pair) showCases(`meter:${pair.meter}`, "*", pair.concentrator);
   });
   addEventListener("hashchange", followAddress);
   filterCases();
