@@ -77,7 +77,7 @@ class Backlog:
 
     def wait(self) -> None:
         for request in self.requests.values():
-            request.wait(self.concentrator.patience)
+            request.wait(self.concentrator.allowance)
 
     def served(self) -> list[tuple[str, str]]:
         """The request and the meter of each read of a range, with the reads of one visit taken together."""

@@ -254,7 +254,7 @@ def restore_link(plc_lines: list[PlcLine], number: int) -> None:
 
 @when("the request has run to its end")
 def request_ends(concentrator: Concentrator, transaction: Transaction) -> None:
-    transaction.wait(concentrator.patience)
+    transaction.wait(concentrator.allowance)
 
 
 @then(parsers.parse("the unknown meter's status is error {error}"))

@@ -29,6 +29,11 @@ _POLL_SECONDS = 2
 _WINDOW_SECONDS = 3600
 # The report that shows what each order has set.
 _SHOWN_BY = {"B07": "S12", "B41": "S41"}
+_RETRIES = (
+    ("RetryDisconMeter", "TimeRetryInterval"),
+    ("RetryDisconMeterOrder", "TimeRetryIntervalOrder"),
+    ("RetryFtp", "TimeBetwFtp"),
+)
 
 
 @dataclass(frozen=True)
@@ -60,6 +65,13 @@ class Concentrator:
         self._reported: dict[str, Record] = {}
         self._original: dict[str, dict[str, str]] = {"B07": {}, "B41": {}}
         self._clock_offset: float | None = None
+        self._configured: dict[str, str] = {}
+
+    @property
+    def allowance(self) -> float:
+        """Its patience, and the time for the retries that the case itself has asked for."""
+        given = self._configured
+        return self.patience + sum(int(given.get(count, 0)) * int(given.get(pause, 0)) for count, pause in _RETRIES)
 
     def now(self) -> float:
         """The time on the concentrator's own clock."""
@@ -274,6 +286,7 @@ class Concentrator:
     def configure(self, settings: Mapping[str, str], order: str = "B07") -> None:
         """Set parameters with B07 or B41, and put the old values back when the case ends."""
         self.changes.require(Change.SETTINGS, order)
+        self._configured |= settings
         current = self.parameters(_SHOWN_BY[order]).fields
         if differing := {name: value for name, value in settings.items() if current.get(name) != value}:
             self.preserve(list(differing), order)
@@ -308,7 +321,7 @@ class Concentrator:
             self._reported.clear()
         transaction = self.service.start(call, name, meter_ids)
         if wait:
-            transaction.wait(self.patience)
+            transaction.wait(self.allowance)
         return transaction
 
     def _set(self, order: str, settings: dict[str, str]) -> None:
