@@ -35,6 +35,13 @@ def corpus():
     return CORPUS
 
 
+@pytest.fixture(autouse=True)
+def state_folder(tmp_path, monkeypatch):
+    """Journals, locks and counters stay out of the home folder."""
+    monkeypatch.setenv("METERBENCH_STATE", str(tmp_path / "state"))
+    return tmp_path / "state"
+
+
 @dataclass
 class Finished:
     status: int

@@ -7,6 +7,7 @@ from pytest_bdd import given, parsers, then
 from meterbench.clients.concentrator import Concentrator
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
+from meterbench.clients.safety.remedies import Values
 from meterbench.clients.transaction import Transaction
 from meterbench.lab.meter_below import MeterBelow
 from meterbench.protocols.dlms.data import Data
@@ -41,7 +42,7 @@ def preserve_attributes(meter: Meter, attributes: Iterable[Attribute], what: str
                 if meter.get(attribute) != value:
                     raise Refused(f"the meter took the old value of {attribute} and reads another", meter.last_exchange)
 
-    meter.changes.on_undo(f"{what} of {meter.id}", restore)
+    meter.changes.on_undo(f"{what} of {meter.id}", restore, Values.of(meter.id, kept))
     return kept
 
 

@@ -8,6 +8,7 @@ from pytest_bdd import given, parsers, then, when
 from meterbench.clients.calendar import CalendarClient
 from meterbench.clients.meter import Meter
 from meterbench.clients.meter_time import MeterTime
+from meterbench.clients.safety.remedies import Values
 from meterbench.clock import Clock
 from meterbench.lab.declaration import Declaration
 from meterbench.protocols.dlms.calendar import Calendar, read_special_days
@@ -73,7 +74,7 @@ def keep_contract(meter: Meter, declaration: Declaration, clock: Clock, number: 
             if meter.get(attribute) != original:
                 meter.set(attribute, original, Change.SETTINGS)
 
-    meter.changes.on_undo(f"the active values of contract {number}", passive_as_active)
+    meter.changes.on_undo(f"the active values of contract {number}", passive_as_active, Values.of(meter.id, held))
     return contract
 
 

@@ -207,12 +207,12 @@ class Provoker:
 
     def _fail_repeatedly(self, event: str, conversation: Conversation, fail: Callable[[Conversation], None]) -> None:
         """A meter may lock a client out, so the bench fails no more often than it has to."""
-        note_failed_attempt(self.meter)
         declared, log = self.declaration.options.get("failures-before-event"), None
         if not isinstance(declared, int):
             log = self._fixture("watched_logs").open("fraud")
             log.mark()
         for _ in range(declared if isinstance(declared, int) else _UNDECLARED_FAILURES):
+            note_failed_attempt(self.meter)
             fail(conversation)
         self.meter.close()
         code = EVENTS[event].code

@@ -81,12 +81,11 @@ def give_vif(mbus_channel: Channels, n: int, vif: int) -> None:
 )
 def offer_scaler(meter: Meter, n: int, scaler: int, unit: str) -> int | None:
     attribute = _OBJECTS[f"mbus-value-{n}-1"].attribute("scaler_unit")
-    original = meter.get(attribute)
+    meter.preserve(attribute, Change.SETTINGS)
     try:
         meter.set(attribute, scaler_unit(scaler, unit), Change.SETTINGS)
     except Refused:
         return None
-    meter.changes.on_undo(f"{attribute} of {meter.id}", lambda: meter.set(attribute, original, Change.SETTINGS))
     return scaler
 
 

@@ -81,12 +81,20 @@ def run(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Say what would run, change and be needed, and for how long.")
     ] = False,
+    allow: Annotated[
+        list[str] | None, typer.Option(metavar="KIND", help="Permit a kind of change on hardware. Repeatable.")
+    ] = None,
+    resume: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Go on with the run in this folder, with its options.")
+    ] = None,
 ) -> None:
     """Run scenarios, and write the record and the reports."""
     from meterbench.cli.dry_run import show_plan
     from meterbench.cli.running import run_plan
     from meterbench.runner.plan import RunOptions
 
+    if dry_run and resume:
+        raise UsageError("--dry-run and --resume do not go together")
     faults = tuple(dict.fromkeys(fault or ()))
     options = RunOptions(
         lab,
@@ -100,8 +108,9 @@ def run(
         waivers=waivers,
         sign=sign,
         attended=attended,
+        allow=tuple(allow or ()),
     )
-    raise typer.Exit(show_plan(options, workers) if dry_run else run_plan(options, out, workers))
+    raise typer.Exit(show_plan(options, workers) if dry_run else run_plan(options, out, workers, resume))
 
 
 @app.command()
@@ -134,6 +143,21 @@ def schema(kind: Annotated[str, typer.Argument(help="lab or declaration.")], lab
 
     listing.take_profiles_of(lab)
     listing.show_schema(kind.lower())
+
+
+@app.command()
+def restore(
+    lab: Annotated[Path | None, typer.Option(metavar="FILE", help="The lab file.")] = None,
+    profile: Annotated[str | None, typer.Option(metavar="P", help="With --link: the meter's profile.")] = None,
+    link: Annotated[str | None, typer.Option(metavar="URL", help="One meter, with no lab file.")] = None,
+    forget: Annotated[bool, typer.Option("--forget", help="Set aside what still cannot be put back.")] = False,
+    host: Annotated[str | None, typer.Option(metavar="NAME", help="Which of the lab's hosts this machine is.")] = None,
+) -> None:
+    """Put back what a run that was cut short left changed."""
+    from meterbench.cli.restoring import restore_lab
+    from meterbench.runner.plan import RunOptions
+
+    raise typer.Exit(restore_lab(RunOptions(lab, profile, link), forget, host))
 
 
 @app.command()

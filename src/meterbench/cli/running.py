@@ -18,11 +18,14 @@ from meterbench.results.text import case_text, harmless
 from meterbench.results.verdicts import ExitStatus, Verdict, exit_status
 from meterbench.results.waivers import REMARKS
 from meterbench.runner.contact.diagnosis import NOT_TRIED
+from meterbench.runner.custody import Custody, devices_here
 from meterbench.runner.hosts import check_hosts
 from meterbench.runner.plan import Plan, RunOptions, make_plan
 from meterbench.runner.proof import Proof, proofs
+from meterbench.runner.resuming import options_to_resume
 from meterbench.runner.selection import is_whole
 from meterbench.runner.session import execute
+from meterbench.user_input import UsageError
 
 CORES = min(os.cpu_count() or 1, 8)
 # With fewer cases, starting workers costs more than it saves.
@@ -59,20 +62,23 @@ def _execute(
     workers: int,
     terminal: _Terminal,
     on_case: Callable[[CaseRecord], None],
+    custody: Custody | None = None,
 ) -> RunRecord:
     # A job that is cancelled still leaves its record.
     for number in SIGNALS:
         signal.signal(number, signal.default_int_handler)
-    outcome = execute(plan, folder, workers, on_case)
+    outcome = execute(plan, folder, workers, on_case, custody)
     if outcome.trouble:
         terminal.say(f"The run stopped early. pytest said:\n{outcome.trouble}")
     return outcome.record
 
 
-def run_plan(options: RunOptions, out: Path | None, workers: int | None) -> ExitStatus:
-    plan = make_plan(options)
+def run_plan(options: RunOptions, out: Path | None, workers: int | None, resume: Path | None = None) -> ExitStatus:
+    if resume and out and out.resolve() != resume.resolve():
+        raise UsageError("--resume goes on in the run's own folder: drop --out")
+    plan = make_plan(options := options_to_resume(resume, options) if resume else options)
     check_hosts(plan)
-    folder, terminal = RunFolder(out or new_folder()), _Terminal(len(plan.applicable))
+    folder, terminal = RunFolder(resume or out or new_folder(), resumed=bool(resume)), _Terminal(len(plan.applicable))
     width = max(map(len, plan.lab.devices))
     if workers is None:
         sound_emulators = not options.faults and all(device.emulated for device in plan.lab.devices.values())
@@ -96,7 +102,10 @@ def run_plan(options: RunOptions, out: Path | None, workers: int | None) -> Exit
         reason += f"  ({len(case.not_judged)} not judged; see the report)" * bool(case.not_judged)
         terminal.progress(case.verdict, _STYLES.get(case.verdict, "dim"), f"{case.device:<{width}}  {case.id}{reason}")
 
-    record = _execute(plan, folder, workers, terminal, show)
+    with Custody(plan.lab, devices_here(plan)) as custody:
+        custody.prepare()
+        record = _execute(plan, folder, workers, terminal, show, custody)
+        unrestored = custody.unrestored()
     explained: set[tuple[str, str]] = set()
     for case in record.cases:
         # A dead link gives many cases the same reason.
@@ -116,10 +125,15 @@ def run_plan(options: RunOptions, out: Path | None, workers: int | None) -> Exit
         f"\nVerdict: {record.verdict} ({summary}) in {record.seconds:.1f} s",
         _STYLES.get(record.verdict, "yellow"),
     )
+    for name in unrestored:
+        terminal.say(f"NOT RESTORED: {name} is left changed; run `meterbench restore`", "bold red")
+    if folder.resumable:
+        terminal.say(f"Resume: meterbench run --resume {folder.path}")
     terminal.say(f"Report: {folder.path / 'report.html'}")
     if folder.sealed:
         terminal.say(f"Sealed: {folder.path / MANIFEST}")
-    return exit_status(record.verdict_after_waivers)
+    status = exit_status(record.verdict_after_waivers)
+    return ExitStatus.INCOMPLETE if unrestored and status is ExitStatus.ALL_WELL else status
 
 
 def _show_remarks(record: RunRecord, terminal: _Terminal) -> None:

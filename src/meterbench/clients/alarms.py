@@ -6,6 +6,7 @@ from typing import Literal
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
 from meterbench.clients.push import Push, PushListener
+from meterbench.clients.safety.remedies import Lasting
 from meterbench.protocols.dlms.data import Data, array, double_long_unsigned, long_unsigned
 from meterbench.protocols.dlms.profile import Column, read_columns
 from meterbench.specs.alarms import ALARM_REGISTERS, Alarm
@@ -53,7 +54,7 @@ class AlarmClient:
             self.meter.change(_attribute("filter", number), double_long_unsigned(wanted))
             if earlier := self.read("register", number) | self.read("descriptor", number):
                 self.meter.changes.cannot_undo(f"alarms 0x{earlier:08X} of register {number} were cleared")
-        self.meter.changes.on_undo("the alarms that the case raised", self._clear)
+        self.meter.changes.on_undo("the alarms that the case raised", self._clear, Lasting())
         self._clear()
         if standing := [alarm.name for alarm in alarms if self.read("register", alarm.register) & alarm.mask]:
             raise Refused(f"{', '.join(standing)} stays set before any stimulus", self.meter.last_exchange)

@@ -2,6 +2,7 @@
 
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
+from meterbench.clients.safety.remedies import BreakerPosition
 from meterbench.clock import Clock
 from meterbench.protocols.dlms.data import DataType, enum, integer
 from meterbench.protocols.dlms.objects import MODES_WITH_DIRECT_RECONNECTION, ControlState
@@ -72,7 +73,15 @@ class Breaker:
         self.meter.changes.require(Change.SUPPLY, f"operating {what}")
         if not self.meter.changes.will_undo(what):
             state, mode = self.state(), self.mode()
-            self.meter.changes.on_undo(what, lambda: self._reach(state, mode))
+            remedy = BreakerPosition(
+                device=self.meter.id,
+                obis=str(self._control.obis),
+                class_id=self._control.interface.id,
+                state=state,
+                mode=mode,
+                move_seconds=self._move_seconds,
+            )
+            self.meter.changes.on_undo(what, lambda: self._reach(state, mode), remedy)
 
     def _reach(self, state: ControlState, final_mode: int) -> None:
         if self.state() != state:

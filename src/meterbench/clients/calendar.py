@@ -5,6 +5,7 @@ from typing import Literal
 
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
+from meterbench.clients.safety.remedies import Calendars, stored
 from meterbench.protocols.dlms.calendar import CALENDAR_PARTS, Calendar
 from meterbench.protocols.dlms.data import Data, integer
 from meterbench.protocols.dlms.date_time import DateTime
@@ -49,7 +50,14 @@ class CalendarClient:
         if not changes.will_undo(what):
             active, passive = self._parts("active"), self._parts("passive")
             activation = self._meter.get(self.spec.attribute(_ACTIVATION_TIME))
-            changes.on_undo(what, lambda: self._restore(active, passive, activation))
+            remedy = Calendars(
+                device=self._meter.id,
+                obis=str(self.spec.obis),
+                active={part: stored(value) for part, value in active.items()},
+                passive={part: stored(value) for part, value in passive.items()},
+                activation=stored(activation),
+            )
+            changes.on_undo(what, lambda: self.put_back(active, passive, activation), remedy)
 
     def _parts(self, side: Side) -> dict[str, Data]:
         return {part: self._meter.get(self.spec.attribute(f"{part}_{side}")) for part in CALENDAR_PARTS}
@@ -59,7 +67,7 @@ class CalendarClient:
         for part, value in reversed(parts.items()):
             self._meter.set(self.spec.attribute(f"{part}_passive"), value, Change.SETTINGS)
 
-    def _restore(self, active: dict[str, Data], passive: dict[str, Data], activation: Data) -> None:
+    def put_back(self, active: dict[str, Data], passive: dict[str, Data], activation: Data) -> None:
         self._meter.close()
         if self._parts("active") != active:
             self._write_passive(active)

@@ -1,8 +1,13 @@
 """Keeps a case to the changes that it declared, and undoes them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 
+from meterbench.clients.safety.journal import Entry, Journal
+from meterbench.clients.safety.lockout import Lockout
+from meterbench.clients.safety.remedies import Lasting, Remedy
 from meterbench.specs.vocabulary import Change
+from meterbench.user_input import UsageError
 
 
 class UndeclaredChange(Exception):
@@ -10,37 +15,88 @@ class UndeclaredChange(Exception):
 
 
 class Changes:
-    def __init__(self, declared: Iterable[Change]) -> None:
-        self._declared = frozenset(declared)
-        self._undo: dict[str, Callable[[], object]] = {}
+    """Only hardware has a `journal`, and `lockouts` by the id of each meter that declares one."""
+
+    def __init__(
+        self,
+        declared: Iterable[Change],
+        journal: Journal | None = None,
+        lockouts: Mapping[str, Lockout] | None = None,
+        case: str = "",
+    ) -> None:
+        self.journal, self.lockouts = journal, lockouts or {}
         self.irreversible: list[str] = []
+        self.undoing = False
+        self._declared, self._case = frozenset(declared), case
+        self._undo: dict[str, Callable[[], object]] = {}
+        self._entries: dict[str, Entry] = {}
 
     def require(self, kind: Change, what: str) -> None:
-        if kind not in self._declared:
-            raise UndeclaredChange(f"{what} needs the tag @changes:{kind}")
+        self.require_one_of((kind,), what)
 
-    def on_undo(self, what: str, undo: Callable[[], object]) -> None:
-        """Call before the change. Only the first call for `what` counts, since it knows the original state."""
-        self._undo.setdefault(what, undo)
+    def require_one_of(self, kinds: Sequence[Change], what: str) -> None:
+        if self._declared.isdisjoint(kinds):
+            raise UndeclaredChange(f"{what} needs the tag @changes:{kinds[0]}")
+
+    def on_undo(self, what: str, undo: Callable[[], object], remedy: Remedy | None = None) -> None:
+        """Call before the change. Only the first call for `what` counts, since it knows the original state.
+
+        `remedy` does the same after a crash. Without one, the journal can only name `what` for a person to see to.
+        """
+        if what not in self._undo:
+            self.in_case_of_crash(what, remedy)
+            self._undo[what] = undo
+
+    def amend(self, what: str, remedy: Remedy) -> None:
+        """For an undo that has come to cover more."""
+        if self.journal and what in self._entries:
+            self.journal.amend(self._entries[what], remedy)
+
+    def in_case_of_crash(self, what: str, remedy: Remedy | None) -> None:
+        """An entry in the journal until the case has undone its changes."""
+        if self.journal and not self.undoing and what not in self._entries:
+            entry = Entry(what=what, case=self._case, remedy=remedy)
+            self.journal.add(entry)
+            self._entries[what] = entry
+
+    def will_fail_authentication(self, device: str) -> None:
+        """Call before each attempt that is meant to fail."""
+        if lockout := self.lockouts.get(device):
+            lockout.fail_on_purpose()
 
     @property
     def pending(self) -> bool:
-        return bool(self._undo or self.irreversible)
+        return bool(self._undo or self.irreversible or self._entries)
 
     def will_undo(self, what: str) -> bool:
         return what in self._undo
 
     def cannot_undo(self, what: str) -> None:
         if what not in self.irreversible:
+            self.in_case_of_crash(what, Lasting())
             self.irreversible.append(what)
 
     def undo(self) -> list[str]:
-        """Undo all, newest first, and say what could not be put back."""
-        left = []
+        """Undo all, newest first, and say what could not be put back. That stays in the journal."""
+        left: list[str] = []
+        self.undoing = True
         for what, undo in reversed(list(self._undo.items())):
             try:
                 undo()
             except Exception as error:
                 left.append(f"{what} was not restored: {error}")
+                continue
+            # After a failure an older remedy stays, so that the two are tried again in the right order.
+            if what in self._entries and not (left and self._entries[what].remedy):
+                self._settle([what])
+        self._settle(self.irreversible if left else list(self._entries))
         self._undo.clear()
+        self._entries.clear()
+        self.undoing = False
         return left
+
+    def _settle(self, names: Iterable[str]) -> None:
+        # A full disk must not stop the undoing. An entry that stays is only checked again.
+        with suppress(UsageError):
+            if self.journal:
+                self.journal.settle([self._entries[each] for each in names if each in self._entries])

@@ -7,6 +7,7 @@ from urllib.parse import parse_qsl, urlencode
 
 from meterbench.clients.changes import Changes
 from meterbench.clients.errors import Refused, Violation
+from meterbench.clients.safety.remedies import HanAddress
 from meterbench.protocols.modbus import rtu
 from meterbench.protocols.modbus.rtu import ExceptionCode, Frame, Function, RearmResult
 from meterbench.specs.han import REARM, REGISTERS
@@ -133,9 +134,11 @@ class HanClient:
         request = rtu.write_register(slave, register, value).encode()
         self._check_permission(request)
         if value != original:
-            self._changes.on_undo(
-                f"the HAN address of {self._link.settings.device}", lambda: self._move(original, others)
+            what, remedy = (
+                f"the HAN address of {self._link.settings.device}",
+                HanAddress(address=original, others=others),
             )
+            self._changes.on_undo(what, lambda: self.move(original, others), remedy)
         outcome = self.attempt(request, f"write {value} to 0x{register:04X} of slave {slave}", [original, *others])
         self.address = outcome.found_at or original
         return outcome
@@ -179,7 +182,7 @@ class HanClient:
             self.history.last_success_sent, self.history.last_success_received = reply.sent_at, reply.received_at
         return reply
 
-    def _move(self, goal: int, others: list[int]) -> None:
+    def move(self, goal: int, others: list[int]) -> None:
         """By broadcast first, which also reaches a port that took an address at which it cannot answer."""
         places, slave = [goal, *others], rtu.BROADCAST
         for _ in range(2):

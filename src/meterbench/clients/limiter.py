@@ -2,6 +2,7 @@
 
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
+from meterbench.clients.safety.remedies import Values
 from meterbench.clients.settings import Scale
 from meterbench.protocols.dlms.data import Data
 from meterbench.protocols.dlms.references import attribute_reference, referenced_attribute
@@ -66,7 +67,8 @@ class Limiter:
         self.meter, self.spec = meter, spec
         meter.changes.require(Change.SETTINGS, "setting up the limiter")
         self._original = {name: self.read(name) for name in ("monitored_value", *_THRESHOLDS)}
-        meter.changes.on_undo(f"the limiter of {meter.id or 'the meter'}", self._restore)
+        self._remedy = Values.of(meter.id, {spec.attribute(name): value for name, value in self._original.items()})
+        meter.changes.on_undo(f"the limiter of {meter.id or 'the meter'}", self._restore, self._remedy)
         self.watched = WatchedValue(meter, spec)
 
     def read(self, name: str) -> Data:
@@ -77,7 +79,9 @@ class Limiter:
 
     def restore_first(self) -> None:
         """Put it back before all that has been changed so far."""
-        self.meter.changes.on_undo(f"the limiter's thresholds of {self.meter.id or 'the meter'}", self._restore)
+        self.meter.changes.on_undo(
+            f"the limiter's thresholds of {self.meter.id or 'the meter'}", self._restore, self._remedy
+        )
 
     def watch(self, attribute: Attribute) -> bool:
         """False if the meter refuses."""

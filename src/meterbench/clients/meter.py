@@ -1,13 +1,16 @@
 """A meter as a step holds it: it opens associations as they are needed, and changes only what it may."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import tzinfo
 
-from meterbench.clients.association import Association, Credentials, Proposal
+from meterbench.clients.association import Credentials, Proposal
 from meterbench.clients.changes import Changes
-from meterbench.clients.counters import InvocationCounter, counter_for
+from meterbench.clients.counters import InvocationCounter, counter_for, may_stand_in
 from meterbench.clients.dlms import DlmsClient, Reading
 from meterbench.clients.errors import DeviceError, Refused
+from meterbench.clients.safety.permissions import VettedAssociation, vet
+from meterbench.clients.safety.remedies import Values
 from meterbench.protocols.dlms.data import Data
 from meterbench.protocols.dlms.date_time import DateTime
 from meterbench.protocols.dlms.objects import REGISTER_CLASSES, SCALER_UNIT, scaler_of
@@ -24,6 +27,7 @@ from meterbench.transports.trace import Exchange
 # Meters drop an idle association, some of them after half a minute.
 _IDLE_SECONDS = 20
 _BUFFER = (7, 2)
+_DENIALS = (AccessResult.READ_WRITE_DENIED, AccessResult.SCOPE_OF_ACCESS_VIOLATED, AccessResult.OBJECT_UNDEFINED)
 _BY_RIGHTS = ("secure-general", "management", "reading", "public")
 _CLOCK = object_model("cosem")["clock"]
 
@@ -82,9 +86,21 @@ class Meter:
     def counter_under(self, key: bytes) -> InvocationCounter:
         return counter_for(self._counted_at, self._link.server_address, key)
 
+    def will_send_key(self, key: bytes) -> None:
+        """Call before the meter is given a key, by whomever."""
+        may_stand_in(self._counted_at, key)
+        if self.changes.journal and self.changes.journal.entries and not self.changes.undoing:
+            self.changes.journal.note_key(key)
+
+    def vet(self, plain: bytes, credentials: Credentials) -> None:
+        """For a request that is sent outside any association."""
+        vet(plain, self.changes, self.id, credentials)
+
     def connect(self, name: str, proposal: Proposal | None = None) -> DlmsClient:
         """A client on a new link, with no association yet."""
         credentials, counter = self.clients[name], None
+        if credentials.mechanism and (lockout := self.changes.lockouts.get(self.id)):
+            lockout.will_try(credentials)
         # The counter goes with the lab's key, so that it also rises through a change of key and back.
         if keys := self._access.clients.get(name, credentials).keys:
             counter = self.counter_under(keys.encryption)
@@ -94,7 +110,16 @@ class Meter:
 
     def associate(self, name: str, proposal: Proposal | None = None) -> DlmsClient:
         """A new association of this client."""
-        client = self._establish(self.connect(name, proposal))
+        client, credentials = self.connect(name, proposal), self.clients[name]
+        lockout = self.changes.lockouts.get(self.id) if credentials.mechanism else None
+        try:
+            self._establish(client)
+        except Refused:
+            if lockout:
+                lockout.refused()
+            raise
+        if lockout:
+            lockout.accepted(credentials)
         self._last_use = self._clock.now()
         return client
 
@@ -137,6 +162,7 @@ class Meter:
     def set(self, attribute: Attribute, value: Data, kind: Change) -> None:
         """Write a value that is not put back."""
         self.changes.require(kind, f"writing {attribute}")
+        self._journal_old_value(attribute, kind)
         client = self.client
         self._require_success(client.write(attribute, value), f"write {attribute}", client)
 
@@ -145,9 +171,7 @@ class Meter:
         self.changes.require(kind, f"writing {attribute}")
         original = self.get(attribute)
         if original != value:
-            self.changes.on_undo(
-                f"{attribute} of {self._link.device}", lambda: self._restore(attribute, original, kind)
-            )
+            self._on_undo(attribute, original, lambda: self._restore(attribute, original, kind))
             self.set(attribute, value, kind)
 
     def preserve(self, attribute: Attribute, kind: Change) -> Data:
@@ -160,8 +184,25 @@ class Meter:
             if self.get(attribute) != original:
                 self._restore(attribute, original, kind)
 
-        self.changes.on_undo(f"{attribute} of {self._link.device}", restore)
+        self._on_undo(attribute, original, restore)
         return original
+
+    def put_back(self, attribute: Attribute, original: Data) -> None:
+        """By whichever client may write it."""
+        refusals = []
+        for name in dict.fromkeys([self.best_client, *self.clients]):
+            client = self.client_named(name)
+            if client.read(attribute).result == original:
+                return
+            result = client.write(attribute, original)
+            if result is AccessResult.SUCCESS and client.read(attribute).result == original:
+                return
+            refusals.append(result)
+            if result not in _DENIALS:
+                break
+        if refusals[-1] is AccessResult.SUCCESS:
+            raise Refused(f"the meter took the old value of {attribute} and reads another")
+        raise Refused(f"the meter refused to write {attribute}: {refusals[0]}")
 
     def invoke(self, method: Method, value: Data | None, kind: Change) -> None:
         self.changes.require(kind, f"invoking {method}")
@@ -205,7 +246,7 @@ class Meter:
         self.close()
         url = self.routes.get(credentials.address, self._link.url)
         link = open_link(replace(self._link, url=url, client_address=credentials.address))
-        self._open = DlmsClient(Association(link, credentials, counter, proposal))
+        self._open = DlmsClient(VettedAssociation(link, credentials, counter, proposal, self.changes, self.id))
         return self._open
 
     def _establish(self, client: DlmsClient) -> DlmsClient:
@@ -220,6 +261,19 @@ class Meter:
         self.last_exchange = client.last_exchange
         if result is not AccessResult.SUCCESS:
             raise Refused(f"the meter refused to {what}: {result}", client.last_exchange)
+
+    def _on_undo(self, attribute: Attribute, original: Data, undo: Callable[[], None]) -> None:
+        remedy = Values.of(self.id, {attribute: original}) if self.changes.journal else None
+        self.changes.on_undo(f"{attribute} of {self._link.device}", undo, remedy)
+
+    def _journal_old_value(self, attribute: Attribute, kind: Change) -> None:
+        """Whoever writes a setting may mean to put it back by means that a crash takes away."""
+        journal = self.changes.journal
+        if not journal or self.changes.undoing or kind in (Change.DATA, Change.KEYS):
+            return
+        if not journal.covers(self.id, attribute) and isinstance(old := self.client.read(attribute).result, Data):
+            remedy = Values.of(self.id, {attribute: old}, incidental=True)
+            self.changes.in_case_of_crash(f"the value of {attribute} of {self._link.device}", remedy)
 
     def _restore(self, attribute: Attribute, original: Data, kind: Change) -> None:
         self.set(attribute, original, kind)

@@ -4,6 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
+from meterbench.clients.safety.remedies import ClockLead
 from meterbench.clock import Clock
 from meterbench.protocols.dlms.data import Data, boolean
 from meterbench.protocols.dlms.date_time import DateTime
@@ -67,7 +68,7 @@ class MeterTime:
             if abs(lead - _known_leads.setdefault(self._meter.link_url, lead)) > _READING_ERROR:
                 _known_leads[self._meter.link_url] = lead
             lead = _known_leads[self._meter.link_url]
-            changes.on_undo(what, lambda: self._restore(lead))
+            changes.on_undo(what, lambda: self.put_back(lead), ClockLead(device=self._meter.id, seconds=lead))
             # NTP would take the clock back in the middle of the case.
             if self._meter.read(_NTP_ACTIVATED).result == boolean(True):
                 self._meter.change(_NTP_ACTIVATED, boolean(False), Change.CLOCK)
@@ -75,7 +76,7 @@ class MeterTime:
     def _lead(self) -> float:
         return self.now().replace(tzinfo=UTC).timestamp() - self._clock.now()
 
-    def _restore(self, lead: float) -> None:
+    def put_back(self, lead: float) -> None:
         self._meter.close()
         # The reading also opens the association, which must not delay the value that is written.
         self.now()

@@ -54,11 +54,13 @@ class PreEstablishedClient:
 
     def protect(self, plain: bytes, key: KeyName = "unicast") -> bytes:
         """As the policy asks."""
+        self.meter.vet(plain, self.credentials)
         return self.seal(plain, key) if self.credentials.protection else plain
 
     def seal(self, plain: bytes, key: KeyName, general: bool | None = None) -> bytes:
         """Each call spends a counter."""
         client, broadcast = self.credentials, key == "broadcast"
+        self.meter.vet(plain, client)
         assert client.keys is not None and self.declared.keys is not None
         known = self.declared.broadcast_key if broadcast else self.declared.keys.encryption
         used = self.broadcast_key if broadcast else client.keys.encryption

@@ -8,6 +8,7 @@ from meterbench.clients.association import Association
 from meterbench.clients.errors import DeviceError, Refused
 from meterbench.clients.meter import Meter
 from meterbench.clients.probing import Outcome, outcome_of
+from meterbench.clients.safety.remedies import OldKey, OldPolicy
 from meterbench.protocols.dlms.data import Data, DataType, enum, octet_string
 from meterbench.protocols.dlms.security import Keys, Protection
 from meterbench.protocols.dlms.security_setup import (
@@ -82,11 +83,13 @@ class SecuritySetup:
                 raise Refused("the meter does not take its old policy back")
 
         self.meter.changes.require(Change.KEYS, "changing the security policy")
-        self.meter.changes.on_undo(f"the security policy of {self.meter.id}", restore)
+        remedy = OldPolicy(device=self.meter.id, obis=str(self.spec.obis), version=self.version, policy=before)
+        self.meter.changes.on_undo(f"the security policy of {self.meter.id}", restore, remedy)
 
     def wrapped_key(self, key_id: KeyId, key: bytes) -> tuple[Data, bytes]:
         """The parameter of a key transfer, and its secret part."""
         assert self.original.master_key is not None
+        self.meter.will_send_key(key)
         wrapped = wrap_key(key, self.original.master_key)
         return key_transfer_parameter(key_id, wrapped), wrapped
 
@@ -100,7 +103,8 @@ class SecuritySetup:
 
         what = f"the {key_id.words} key of {(setup or self.spec).obis} in {self.meter.id}"
         self.meter.changes.require(Change.KEYS, "transferring a key")
-        self.meter.changes.on_undo(f"{what}, which may now be the lab's spare_key,", restore)
+        remedy = OldKey(device=self.meter.id, obis=str((setup or self.spec).obis), key_id=key_id, old=old.hex())
+        self.meter.changes.on_undo(f"{what}, which may now be the lab's spare_key,", restore, remedy)
         self.meter.changes.cannot_undo(f"{what} was replaced and put back, so its frame counter may have restarted")
 
     def transfer(self, key_id: KeyId, key: bytes, setup: ObjectSpec | None = None) -> Outcome:
@@ -123,7 +127,10 @@ class SecuritySetup:
         }[defect]
         changes, what = self.meter.changes, f"the {key_id.words} key of {self.meter.id}"
         changes.require(Change.KEYS, "transferring a key")
-        changes.on_undo(f"{what}, which may now be the lab's spare_key,", lambda: self._restore(key_id))
+        old: bytes = getattr(self.original.keys, key_id.words)
+        remedy = OldKey(device=self.meter.id, obis=str(self.spec.obis), key_id=key_id, old=old.hex(), new=spare.hex())
+        changes.on_undo(f"{what}, which may now be the lab's spare_key,", lambda: self._restore(key_id), remedy)
+        self.meter.will_send_key(spare)
         outcome = self._invoke("key_transfer", parameter, wrapped, stay=stay)
         if not outcome.refused and defect is None:
             self.use(self.keys_with_spare(key_id))

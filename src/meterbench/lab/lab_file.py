@@ -86,6 +86,14 @@ class HeadEndSettings(Table):
         return folder
 
 
+class LockoutSettings(Table):
+    """The meter locks at this many failed authentications within so many seconds."""
+
+    attempts: int = Field(ge=2)
+    seconds: float = Field(default=86400, gt=0)
+    reset_by_success: bool = False
+
+
 _Equipment = TypeVar("_Equipment", bound=Equipment)
 
 
@@ -104,6 +112,9 @@ class Device(Table):
     server_address: int = Field(default=1, ge=1, le=0xFFFF)
     timezone: str | None = None
     allow: list[Annotated[Change, one_of("kind of change", list(Change))]] = Field(default_factory=list)
+    identity: str | None = Field(default=None, min_length=1)
+    lockout: LockoutSettings | None = None
+    reliable_link: bool = False
     secrets: dict[ClientName, ClientSecrets] = Field(default_factory=dict)
     han: HanSettings = HanSettings()
     push: PushSettings | None = None
@@ -177,6 +188,10 @@ class Device(Table):
             raise ValueError("`host` is for a real device")
         if any(meter.host for meter in self.meters):
             raise ValueError("a meter is reached from its concentrator's `host`, and takes none of its own")
+        if (self.identity or self.lockout) and (not self.link or self.declaration.is_concentrator):
+            raise ValueError("`identity` and `lockout` are for a meter with a DLMS `link`")
+        if self.identity and "public" not in self.declaration.clients:
+            raise ValueError("`identity` is read by the public client, and the declaration has none")
         if self.variants and not self.emulated:
             raise ValueError("`variants` is for a device with `emulated = true`")
         if self.push and bool(self.push.serial_port) != (self.push.transport == "serial" and not self.emulated):
@@ -282,6 +297,7 @@ class Lab(Table):
     # Before the devices, whose declarations may name them.
     profiles: list[Path] = Field(default_factory=list)
     timeouts: Timeouts = Timeouts()
+    state_folder: Path | None = None
     hosts: dict[DeviceName, Host] = Field(default_factory=dict)
     devices: dict[DeviceName, Device] = Field(min_length=1)
 
@@ -294,6 +310,12 @@ class Lab(Table):
             if len({self.devices[name].host for name in group}) > 1:
                 raise ValueError(f"devices {', '.join(group)} share a bus, link or instrument, and so need one `host`")
         return self
+
+    @field_validator("state_folder")
+    @classmethod
+    def _beside_the_file(cls, given: Path, info: ValidationInfo) -> Path:
+        folder: Path = (info.context or {}).get("folder", Path())
+        return folder / Path(str(given).replace("\\", "/")).expanduser()
 
     @field_validator("devices")
     @classmethod

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from contextlib import closing
 
 from meterbench.clients.changes import Changes
+from meterbench.clients.safety.remedies import Stimulus
 from meterbench.lab.desk import desk
 from meterbench.lab.lab_file import Timeouts
 from meterbench.lab.stimulus_settings import PLACEHOLDER, StimulusSettings
@@ -88,7 +89,8 @@ class Stimuli:
             known = STIMULI[stimulus]
             if state not in known.states and (isinstance(state, str) or not known.unit):
                 raise ValueError(f"{stimulus} has no state {state!r}")
-            self._changes.on_undo(f"{stimulus} of {self._device}", lambda: self.release(stimulus))
+            remedy = Stimulus(device=self._device, name=stimulus)
+            self._changes.on_undo(f"{stimulus} of {self._device}", lambda: self.release(stimulus), remedy)
         self._provider(stimulus, state if isinstance(state, str) else f"{state:.10g}")
 
     def release(self, stimulus: str) -> None:

@@ -10,6 +10,7 @@ from pathlib import Path
 from meterbench.lab.checklist import as_form
 from meterbench.results import html, junit, supported_options, traceability
 from meterbench.results.allure_environment import allure_environment
+from meterbench.results.progress import PROGRESS, write_whole
 from meterbench.results.record import CaseRecord, RunRecord
 from meterbench.results.seal import MANIFEST
 from meterbench.results.stored import RECORD
@@ -22,22 +23,26 @@ def new_folder() -> Path:
 
 
 class RunFolder:
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, resumed: bool = False) -> None:
+        self.path, self.resumed = path, resumed
         self.allure = path / "allure-results"
 
     @property
     def sealed(self) -> bool:
         return (self.path / MANIFEST).exists()
 
+    @property
+    def resumable(self) -> bool:
+        return (self.path / PROGRESS).exists()
+
     def prepare(self) -> None:
         """Make the folder, and remove what an earlier run left there and this one would not overwrite."""
         if self.sealed:
             raise UsageError(f"{self.path} holds a sealed run; choose another folder")
         try:
-            if (self.path / "results.json").exists():
-                for stale in (*self.path.glob("traces/*/*.txt"), self.path / "results.json"):
-                    stale.unlink()
+            if not self.resumed and (self.resumable or (self.path / RECORD).exists()):
+                for stale in (*self.path.glob("traces/*/*.txt"), self.path / RECORD, self.path / PROGRESS):
+                    stale.unlink(missing_ok=True)
                 shutil.rmtree(self.allure, ignore_errors=True)
             self.allure.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -58,7 +63,8 @@ class RunFolder:
         # One line to a case: quick to write, and a search still finds its way.
         head = record.model_dump_json(indent=1, exclude={"cases"}).removesuffix("\n}")
         cases = ",\n".join(case.model_dump_json() for case in record.cases)
-        (self.path / RECORD).write_text(f'{head},\n "cases": [\n{cases}\n ]\n}}\n', encoding="utf-8")
+        on_hardware = not all(device.emulated for device in record.devices)
+        write_whole(self.path / RECORD, f'{head},\n "cases": [\n{cases}\n ]\n}}\n'.encode(), on_hardware)
         (self.allure / "environment.properties").write_text(allure_environment(record), encoding="ascii")
         self.write_reports(record)
         self.write_checklists(record)
@@ -75,7 +81,7 @@ class RunFolder:
         try:
             self.path.mkdir(parents=True, exist_ok=True)
             for name, content in contents.items():
-                (self.path / name).write_bytes(content)
+                write_whole(self.path / name, content)
         except OSError as error:
             raise UsageError(f"cannot write to {self.path}: {error.strerror}") from error
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from meterbench.lab.toml_files import explain
+from meterbench.results.progress import brought_up_to_date
 from meterbench.results.record import RunRecord
 from meterbench.user_input import MEBIBYTE, UsageError, read_text
 
@@ -27,6 +28,6 @@ def read_record(place: Path) -> RunRecord:
         )
         raise UsageError(f"{path} {found}")
     try:
-        return RunRecord.model_validate(document)
+        return brought_up_to_date(RunRecord.model_validate(document), path.parent)
     except ValidationError as error:
         raise UsageError(f"{path}: {explain(error.errors()[0])}") from None

@@ -15,7 +15,7 @@ from meterbench.lab.meter_choice import arranged
 from meterbench.lab.own_profiles import FOLDERS
 from meterbench.lab.stand_ins import stand_ins
 from meterbench.lab.stimulus_settings import StimulusSettings
-from meterbench.lab.toml_files import read_model
+from meterbench.lab.toml_files import read_model, spelled
 from meterbench.lab.waivers import Waiver, Waivers
 from meterbench.results.seal import private_key
 from meterbench.results.verdicts import Verdict
@@ -24,6 +24,7 @@ from meterbench.runner.catalog import Case, catalog
 from meterbench.runner.own_code import open_lab
 from meterbench.runner.rig import part_kinds
 from meterbench.runner.selection import DEFAULT_SUITE, FULL_SUITE, is_sealed, names_generated_case, select
+from meterbench.specs.vocabulary import Change
 from meterbench.user_input import UsageError, unknown
 
 DEFAULT_SEED = 62056
@@ -45,6 +46,7 @@ class RunOptions:
     attended: bool = False
     # Emulators stand in for the hardware, to measure what each case waits for and sends.
     rehearse: bool = False
+    allow: tuple[str, ...] = ()
 
     @property
     def suite_name(self) -> str:
@@ -52,7 +54,7 @@ class RunOptions:
             return self.suite.lower()
         if self.prove or names_generated_case(self.only):
             return FULL_SUITE
-        return "readonly" if self.link else DEFAULT_SUITE
+        return "readonly" if self.link and not self.allow else DEFAULT_SUITE
 
     @property
     def seed_in_use(self) -> int:
@@ -61,6 +63,7 @@ class RunOptions:
     def lab_arguments(self) -> list[str]:
         named = {"--lab": self.lab, "--profile": self.profile, "--link": self.link}
         arguments = [part for flag, value in named.items() if value for part in (flag, str(value))]
+        arguments += [f"--allow={kind}" for kind in self.allow]
         flags = {"--real-time": self.real_time, "--attended": self.attended, "--rehearse": self.rehearse}
         return arguments + [flag for flag, given in flags.items() if given]
 
@@ -160,7 +163,7 @@ def make_plan(options: RunOptions) -> Plan:
         raise UsageError(f"the suite {options.suite_name} runs every case and waives none: drop --only and --waivers")
     if options.sign and not sealed:
         raise UsageError("--sign is for --suite acceptance, which seals its folder")
-    lab = _lab(options)
+    lab = _allowing(lab_of(options), options.allow)
     cases = select(options.suite_name, [pairs.listed_id(word) for word in options.only])
     pairs.require_pairs(lab, options.only)
     for name in options.faults:
@@ -218,7 +221,22 @@ def _for_case(device: Device, case: Case) -> Device:
     return arranged(device, wanted, case.meters_used) if device.meters else device
 
 
-def _lab(options: RunOptions) -> Lab:
+def _allowing(lab: Lab, given: tuple[str, ...]) -> Lab:
+    """With these kinds of change added to the `allow` of each device."""
+    names = [spelled(name) for each in given for name in each.split(",")]
+    for name in names:
+        if name not in list(Change):
+            raise unknown("kind of change", name, Change)
+
+    def widened(device: Device) -> Device:
+        allow, meters = [*device.allow, *map(Change, names)], list(map(widened, device.meters))
+        return device.model_copy(update={"allow": allow, "meters": meters})
+
+    devices = {name: widened(device) for name, device in lab.devices.items()} if names else lab.devices
+    return lab.model_copy(update={"devices": devices})
+
+
+def lab_of(options: RunOptions) -> Lab:
     if bool(options.profile) != bool(options.link):
         raise UsageError("--profile and --link go together; to run one profile of a lab, use --only")
     if options.profile and options.link:

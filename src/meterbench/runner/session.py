@@ -11,6 +11,7 @@ import pytest
 from meterbench.results.record import CaseRecord, RunRecord
 from meterbench.results.run_folder import RunFolder
 from meterbench.runner.bench_files import SUITES
+from meterbench.runner.custody import Custody
 from meterbench.runner.plan import Plan
 from meterbench.runner.recorder import Recorder
 
@@ -36,7 +37,13 @@ def _own_environment() -> Iterator[None]:
         os.environ.update(original)
 
 
-def execute(plan: Plan, folder: RunFolder | None, workers: int, on_case: Callable[[CaseRecord], None]) -> Outcome:
+def execute(
+    plan: Plan,
+    folder: RunFolder | None,
+    workers: int,
+    on_case: Callable[[CaseRecord], None],
+    custody: Custody | None = None,
+) -> Outcome:
     options = plan.options
     arguments = [
         str(SUITES),
@@ -63,7 +70,7 @@ def execute(plan: Plan, folder: RunFolder | None, workers: int, on_case: Callabl
     if folder:
         folder.prepare()
         arguments += ["-p", "allure_pytest.plugin", f"--alluredir={folder.allure}", "--allure-no-capture"]
-    if workers > 1:
+    if workers > 1 or plan.lab.hosts:
         arguments += ["-p", "xdist.plugin", "-n", str(workers), "--dist=loadgroup"]
     reported: list[CaseRecord] = []
 
@@ -71,9 +78,10 @@ def execute(plan: Plan, folder: RunFolder | None, workers: int, on_case: Callabl
         reported.append(case)
         on_case(case)
 
-    recorder = Recorder(plan, folder, report)
+    recorder = Recorder(plan, folder, report, custody)
+    recorder.begin()
     output = io.StringIO()
-    if plan.applicable:
+    if len(recorder.decided) < len(plan.applicable):
         with _own_environment(), contextlib.redirect_stdout(output), contextlib.redirect_stderr(output):
             pytest.main(arguments, plugins=[recorder])
     unfinished = len(reported) < len(plan.applicable) and "KeyboardInterrupt" not in output.getvalue()

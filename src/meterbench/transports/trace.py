@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from meterbench.clock import Clock
 from meterbench.protocols.dlms.data import Data
 from meterbench.protocols.findings import Finding
+from meterbench.transports.concealment import Secrets
 
 BENCH = "bench"
 
@@ -47,8 +48,9 @@ def masked(content: bytes, secret: bytes | None) -> bytes:
 
 
 class Trace:
-    def __init__(self, clock: Clock, keep: bool = True) -> None:
-        self.clock = clock
+    def __init__(self, clock: Clock, keep: bool = True, secrets: Secrets | None = None) -> None:
+        """`secrets` are hidden when entries go into a report. A device with only published ones has none."""
+        self.clock, self.secrets = clock, secrets
         self.entries: list[Entry] = []
         self.answering_links: set[str] = set()
         self._keep = keep

@@ -1,0 +1,1 @@
+"""What keeps hardware from harm: permissions, the journal, stored counters and the lock-out count."""
