@@ -1,6 +1,7 @@
 """What a meter measures. A quantity is group C of an OBIS code, and a rate or contract is group E."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -70,6 +71,12 @@ class Metrology:
         averager, periods = self._demands[quantity]
         periods.extend(averager.ended())
         return periods
+
+    def restart_demands(self, quantities: Iterable[int]) -> None:
+        """What the running demand period has had so far does not count for the maxima."""
+        for quantity in quantities:
+            self.demands(quantity)
+            self._demands[quantity][0].running = 0.0
 
     def reset_maximum_demand(self, contract: int | None = None) -> None:
         """Of one contract, or of all. The maxima that belong to no contract go with the first."""

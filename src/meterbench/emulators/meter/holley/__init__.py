@@ -1,0 +1,1 @@
+"""What only the Holley DTSD545 does."""
