@@ -14,8 +14,8 @@ Feature: The push to the home gateway
   @catches:energa-push-of-10-objects @catches:energa-push-values-reversed
   Scenario: A push carries 11 objects
     Given the HAN push is due every 10 s
-    When the client gives the HAN push the objects active-import, active-export, reactive-q1, reactive-q2, reactive-q3, reactive-q4, maximum-demand, import-power, export-power, voltage-l1, current-l1
-    And the home gateway reads the push object list
+    Then the HAN push takes the objects active-import, active-export, reactive-q1, reactive-q2, reactive-q3, reactive-q4, maximum-demand, import-power, export-power, voltage-l1, current-l1
+    When the home gateway reads the push object list
     Then after 12 s an empty UI frame with the poll bit brings a push
     And that push has the value of each of those objects, in their order
 

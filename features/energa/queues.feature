@@ -6,8 +6,8 @@ Feature: Message queues of class 8449
   @id:energa-queue-order @req:ENERGA-queue-order @catches:energa-queue-newest-first @catches:energa-queue-free-space-constant
   Scenario Outline: The <queue> queue keeps its messages in order
     Given the <queue> queue is empty
-    When its sender enqueues the messages 1, 2, 70000 of 100 bytes
-    Then its taker reads the messages 1, 2, 70000 of 100 bytes, in that order
+    Then its sender can enqueue the messages 1, 2, 70000 of 100 bytes
+    And its taker reads the messages 1, 2, 70000 of 100 bytes, in that order
     And its last enqueued id is 70000
     And at least 300 bytes of it are in use
 
@@ -123,8 +123,8 @@ Feature: Message queues of class 8449
   @id:energa-queue-longest @req:ENERGA-queue-longest @catches:energa-queue-counts-headers
   Scenario Outline: A message of 4096 bytes passes through the <queue> queue unchanged
     Given the <queue> queue is empty
-    When its sender enqueues the messages 1 of 4096 bytes
-    Then its taker reads the messages 1 of 4096 bytes, in that order
+    Then its sender can enqueue the messages 1 of 4096 bytes
+    And its taker reads the messages 1 of 4096 bytes, in that order
 
     @needs:client=han @needs:usb-link @changes:network
     Examples:

@@ -56,8 +56,8 @@ Feature: The clock and the calendar
     @id:energa-calendar-largest @req:ENERGA-calendar-size @req:ENERGA-calendar-zones @changes:clock
     @catches:energa-calendar-of-4-seasons @catches:energa-calendar-stays-in-first-season
     Scenario: The largest calendar
-      When the client activates a calendar of 12 seasons, 12 weeks, and 24 days that change zone every hour
-      Then the active calendar has all of them
+      Then the meter takes and activates a calendar of 12 seasons, 12 weeks, and 24 days that change zone every hour
+      And the active calendar has all of them
       And in each month of next year, a weekday and a Sunday have the zone of their day and hour
 
     @id:energa-calendar-activation @req:ENERGA-calendar-activation @catches:energa-calendar-active-at-once

@@ -113,22 +113,22 @@ def visit_port(ports: Ports, clock: Clock, port: str) -> None:
     clock.sleep(_AWAY_SECONDS)
 
 
-@then(parsers.re(rf"the {LOG} gains (?P<what>the|none of the) events that this table gives the (?P<port>\w+) port"))
+@then(parsers.re(rf"the {LOG} gains the events that this table gives the (?P<port>\w+) port"))
 def gains_by_port(
     watched_logs: WatchedLogs,
     declaration: Declaration,
     clock: Clock,
     timeouts: Timeouts,
     log: str,
-    what: str,
     port: str,
     datatable: Table,
 ) -> None:
-    codes = {name.lower(): codes for name, codes in datatable[1:]}[physical_port(declaration, port)]
-    if what == "the":
-        log_gains(watched_logs, timeouts, log, "gains", codes)
-    else:
-        log_does_not_gain(watched_logs, clock, timeouts, log, codes)
+    """Beside them it may gain those of the remote port, through which the bench reads it."""
+    by_port = {name.lower(): codes for name, codes in datatable[1:]}
+    used = [physical_port(declaration, each) for each in (port, "remote")]
+    log_gains(watched_logs, timeouts, log, "gains", by_port[used[0]])
+    others = ", ".join(codes for name, codes in by_port.items() if name not in used)
+    log_does_not_gain(watched_logs, clock, timeouts, log, others)
 
 
 @then("each log has room for its least number of events, and should have room for 1000")

@@ -31,13 +31,12 @@ def _period(count: int, unit: str) -> TimePattern:
 
 
 @given(parsers.re(r"the HAN push is due every (?P<count>\d+) (?P<unit>h|min|s)(?P<weekday> on Mondays)?"))
-@when(parsers.re(r"the client makes the HAN push due every (?P<count>\d+) (?P<unit>h|min|s)(?P<weekday> on Mondays)?"))
 def schedule(meter: Meter, count: str, unit: str, weekday: str | None) -> None:
     days = DatePattern(weekday=1) if weekday else DatePattern()
     meter.change(_TIMES, execution_times(Recurrence(days, _period(int(count), unit))))
 
 
-@when(parsers.parse("the client gives the HAN push the objects {names}"))
+@then(parsers.parse("the HAN push takes the objects {names}"))
 def carry(meter: Meter, names: str) -> None:
     expect_taken(meter, _PUSH_LIST, array(Column(attribute_of(each)).to_data() for each in names_in(names)))
 

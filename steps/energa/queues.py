@@ -36,7 +36,7 @@ def empty_queue(request: pytest.FixtureRequest, meter: Meter, clock: Clock, name
 
 
 @given(parsers.parse("its sender has enqueued the messages {ids} of {size:d} bytes"))
-@when(parsers.parse("its sender enqueues the messages {ids} of {size:d} bytes"))
+@then(parsers.parse("its sender can enqueue the messages {ids} of {size:d} bytes"))
 def enqueue_all(queue: MessageQueue, clock: Clock, timeouts: Timeouts, ids: str, size: int) -> None:
     for each in numbers_in(ids):
         result = queue.enqueue(Message.sample(each, size))

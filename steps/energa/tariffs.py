@@ -127,8 +127,8 @@ def _zone_at(day_id: int, hour: int) -> int:
     return (day_id + hour) % len(_ZONES) + 1
 
 
-@when(
-    "the client activates a calendar of 12 seasons, 12 weeks, and 24 days that change zone every hour",
+@then(
+    "the meter takes and activates a calendar of 12 seasons, 12 weeks, and 24 days that change zone every hour",
     target_fixture="largest_calendar",
 )
 def install_largest(meter: Meter, passive: PassiveSettings) -> Calendar:
