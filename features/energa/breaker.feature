@@ -179,3 +179,20 @@ Feature: Disconnect control of class 75
     Examples:
       | way     | opened | closed |
       | optical | 3      | 2      |
+
+  @id:energa-breaker-other-clients @req:ENERGA-rights-methods @catches:clients-share-all-rights
+  Scenario Outline: The <client> client cannot open the breaker
+    Given the class 75 breaker is connected in mode 1
+    And the <client> client is on its usual port
+    Then a disconnect command of the <client> client is refused
+    And the class 75 breaker is connected
+
+    @needs:client=firmware
+    Examples:
+      | client   |
+      | firmware |
+
+    @needs:client=han @needs:usb-link @changes:network
+    Examples:
+      | client |
+      | han    |

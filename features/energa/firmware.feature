@@ -30,3 +30,7 @@ Feature: Firmware update by the firmware client
     Then the firmware version is still the old one
     When 60 s pass
     Then the firmware version is that of the image, and the former version the old one
+
+  @id:energa-firmware-not-by-management @req:ENERGA-firmware-client @catches:clients-share-all-rights
+  Scenario: The management client loads no image
+    Then the management client cannot initiate a transfer

@@ -9,6 +9,7 @@ from meterbench.clients.errors import Refused
 from meterbench.clients.image_transfer import ImageTransfer
 from meterbench.clients.meter import Meter
 from meterbench.clients.meter_time import MeterTime
+from meterbench.clients.probing import probe
 from meterbench.clock import Clock
 from meterbench.lab.firmware_images import FirmwareImages, images_for
 from meterbench.lab.lab_file import Device, Timeouts
@@ -19,10 +20,12 @@ from meterbench.protocols.dlms.image_transfer import TransferStatus
 from meterbench.protocols.dlms.recurrence import Recurrence, execution_times
 from meterbench.protocols.dlms.services import (
     AccessResult,
+    ActionRequest,
 )
 from meterbench.results.checks import expect
 from meterbench.specs.vocabulary import Change
 from steps.energa.values import OBJECTS, attribute_of
+from steps.refusals import expect_refusal
 
 
 @dataclass
@@ -106,3 +109,12 @@ def version_is_new(meter: Meter, update: Update) -> None:
     expect(former, "the former version", inferred=len(update.before) > 5).to_meet(
         part, f"{update.before!r} or a part of it", meter.last_exchange
     )
+
+
+@then("the management client cannot initiate a transfer")
+def management_is_refused(meter: Meter, update: Update) -> None:
+    client = meter.associate("management")
+    method = OBJECTS["image-transfer"].method("image_transfer_initiate")
+    request = ActionRequest(client.next_invoke(), method, update.images.update.initiation())
+    expect_refusal(probe(client.association, request, "ACTION image_transfer_initiate"))
+    meter.close()

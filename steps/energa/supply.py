@@ -12,13 +12,16 @@ from meterbench.clients.energa.passive import PassiveSettings
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
 from meterbench.clients.meter_time import MeterTime
+from meterbench.clients.probing import probe
 from meterbench.clock import Clock
 from meterbench.lab.stimuli import Stimuli
 from meterbench.protocols.dlms.data import integer
 from meterbench.protocols.dlms.objects import ControlState
+from meterbench.protocols.dlms.services import ActionRequest
 from meterbench.results.checks import expect
 from steps.energa.ports import Ports
 from steps.energa.values import OBJECTS, hold, numbers_in, set_number
+from steps.refusals import expect_refusal
 
 _STATE = "connected|disconnected|ready for reconnection"
 _QUARTER = timedelta(minutes=15)
@@ -186,3 +189,12 @@ def ready_after_delay(meter: Meter, overload: Overload, seconds: int) -> None:
     expect(overload.clock.now() - overload.opened, "the delay").to_lie_between(
         seconds - margin, seconds + margin, "s", meter.last_exchange
     )
+
+
+@then(parsers.re(r"a disconnect command of the (?P<client>\w+) client is refused"))
+def command_is_refused(meter: Meter, energa_breaker: EnergaBreaker, client: str) -> None:
+    energa_breaker.remember()
+    asking = meter.associate(client)
+    request = ActionRequest(asking.next_invoke(), OBJECTS["breaker"].method("remote_disconnect"), integer(0))
+    expect_refusal(probe(asking.association, request, "ACTION remote_disconnect"))
+    meter.close()
