@@ -105,7 +105,11 @@ Feature: The three clients, and the ports
       Examples:
         | attempt                                       |
         | writes the daylight saving that the clock has |
-        | shifts the clock by 0 s                       |
+
+      @changes:clock
+      Examples:
+        | attempt                 |
+        | shifts the clock by 0 s |
 
     @id:holley-management-sets @req:HOLLEY-5.2.7-i @changes:settings @catches:clients-may-only-read
     Scenario: The management client sets a parameter
@@ -174,6 +178,10 @@ Feature: The three clients, and the ports
     @id:holley-management-association @needs:object-codes=management-association @catches:association-objects-empty
     Scenario: That of the management client
       Then the association object of the management client names client 1, and lists its rights
+
+    @id:holley-object-list @catches:lacks-eighth-rate @catches:lacks-tamper-filter
+    Scenario: The management client's list has the whole object model
+      Then the object list has each object whose code the manual or the declaration gives
 
     @id:holley-current-association @needs:client=reading @catches:current-association-is-fixed
     Scenario: The current one

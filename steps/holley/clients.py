@@ -90,7 +90,7 @@ def try_to_write(meter: Meter, name: str) -> Outcome:
 
 @when(parsers.re(f"{_CLIENT} shifts the clock by 0 s"), target_fixture="outcome")
 def try_to_invoke(meter: Meter, name: str) -> Outcome:
-    meter.changes.require(Change.SETTINGS, "invoking a method")
+    meter.changes.require(Change.CLOCK, "shifting the clock")
     client, method = meter.associate(name), CLOCK.method("shift_time")
     request = ActionRequest(client.next_invoke(), method, Data(DataType.LONG, 0))
     return probe(client.association, request, f"ACTION {method}")
@@ -181,6 +181,7 @@ def replace_reading_key(holley: Holley, security_setup: SecuritySetup, key: str)
     if reading.keys is None or spare is None:
         raise Inconclusive("the lab has no keys of the reading client")
     security_setup.preserve_other_key(KeyId.named(key), getattr(reading.keys, key), spec)
+    holley.meter.will_send_key(spare)
     outcome = security_setup.transfer(KeyId.named(key), spare, spec)
     if not outcome.refused:
         holley.meter.clients["reading"] = replace(reading, keys=replace(reading.keys, **{key: spare}))

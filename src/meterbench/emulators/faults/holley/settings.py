@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from meterbench.emulators.faults.missing_objects import lacking
 from meterbench.emulators.faults.registry import fault
 from meterbench.emulators.meter.calendars import ActivityCalendar
 from meterbench.emulators.meter.meter_clock import MeterClock
@@ -55,6 +56,8 @@ comes_with("power-limit-comes-disabled", "Comes with its power limit off.", "val
 comes_with(
     "reference-voltage-is-400", "Has the voltage between phases as its reference.", "value", {"nominal-voltage": 400}
 )
+lacking("lacks-eighth-rate", "energy-*-8 maximum-*-8", "Has registers for seven tariffs.")
+lacking("lacks-tamper-filter", "tamper-filter", "Has no tamper filter at the code that its maker declares.")
 calendar_of("seasons", 9)
 calendar_of("weeks", 11)
 calendar_of("days", 11)
