@@ -61,7 +61,6 @@ def test_the_four_operations_of_the_concentrator(head_end, emulate):
     deadline = time.monotonic() + 30
     while len(outcomes()) < 3 and time.monotonic() < deadline:
         time.sleep(0.05)
-    # The emulator keeps no event logs, so it declines the query.
-    assert outcomes() == {2: RequestStatus.SUCCESS, 3: RequestStatus.OTHER_REASON, 4: RequestStatus.SUCCESS}
+    assert outcomes() == dict.fromkeys((2, 3, 4), RequestStatus.SUCCESS)
     parameters = {each.request_id: each.message.content[0].fields for each in head_end.arrivals if each.carries("S12")}
     assert (parameters[4]["RetryFtp"], flaws(head_end)) == ("7", [])
