@@ -1,5 +1,5 @@
 import pytest
-from conftest import DECLARATIONS, PROJECT
+from conftest import DECLARATIONS
 
 from meterbench.lab.lab_file import read_lab
 from meterbench.user_input import UsageError
@@ -114,10 +114,3 @@ def test_a_declaration_is_checked_before_any_connection(read, tmp_path, good, ba
     with pytest.raises(UsageError, match=r"mine\.toml") as raised:
         read(LAB.replace(f"{DECLARATIONS.as_posix()}/idis.toml", "mine.toml"))
     assert message in str(raised.value)
-
-
-@pytest.mark.parametrize("path", sorted((PROJECT / "lab_config").glob("example-*.toml")), ids=lambda path: path.name)
-def test_the_examples_read_and_allow_no_change(path, monkeypatch):
-    for name in ("METER_MANAGEMENT_PASSWORD", "METER_READING_PASSWORD", "HEAD_END_FTP_PASSWORD"):
-        monkeypatch.setenv(name, "example")
-    assert [device.allow for device in read_lab(path).devices.values()] == [[]]

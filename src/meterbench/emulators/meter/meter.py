@@ -86,6 +86,10 @@ class EmulatedMeter:
         self._agenda.forget_times()
         self.reschedule()
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy is held by no one, and has set no alarm."""
+        return self.__dict__ | {"_depth": 0, "_alarm": float("inf")}
+
     def parts(self) -> list[object]:
         """All that a fault can take hold of."""
         application, services = self.application, self.application.services

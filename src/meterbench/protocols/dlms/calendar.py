@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 from meterbench.protocols.dlms.data import Data, DataType, array, long_unsigned, octet_string, structure, unsigned
@@ -104,10 +105,7 @@ class Calendar:
 
     def season_on(self, day: date) -> Season | None:
         """The season that started last. One whose start is not specified holds when no other has started."""
-        evening = datetime.combine(day, time.max)
-        started = [(start, each) for each in self.seasons if (start := Recurrence.of(each.start).until(evening))]
-        timeless = (each for each in self.seasons if Recurrence.of(each.start).is_blank)
-        return max(started, key=lambda pair: pair[0])[1] if started else next(timeless, None)
+        return _season_on(self.seasons, day)
 
     def day_id_on(self, day: date, special_days: Sequence[SpecialDay] = ()) -> int | None:
         known = {each.id for each in self.days}
@@ -130,6 +128,14 @@ class Calendar:
             if past := [script for start, script in switches if start <= wall]:
                 return past[-1]
         return None
+
+
+@lru_cache(maxsize=1024)
+def _season_on(seasons: tuple[Season, ...], day: date) -> Season | None:
+    evening = datetime.combine(day, time.max)
+    started = [(start, each) for each in seasons if (start := Recurrence.of(each.start).until(evening))]
+    timeless = (each for each in seasons if Recurrence.of(each.start).is_blank)
+    return max(started, key=lambda pair: pair[0])[1] if started else next(timeless, None)
 
 
 def _day_id(value: Data) -> int:

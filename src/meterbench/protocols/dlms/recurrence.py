@@ -92,8 +92,8 @@ class TimePattern(NamedTuple):
     def times(self) -> list[time]:
         """In order. There are none if a field is out of range."""
         second = 0 if self.second == UNSPECIFIED else self.second
-        hours = [hour for hour in range(24) if self.hour in (UNSPECIFIED, hour)]
-        minutes = [minute for minute in range(60) if self.minute in (UNSPECIFIED, minute)]
+        hours = range(24) if self.hour == UNSPECIFIED else range(24)[self.hour : self.hour + 1]
+        minutes = range(60) if self.minute == UNSPECIFIED else range(60)[self.minute : self.minute + 1]
         return [time(hour, minute, second) for hour in hours for minute in minutes if second < 60]
 
 
