@@ -14,7 +14,7 @@ from meterbench.emulators.faults import FAULTS
 from meterbench.lab.equipment.rs485 import Rs485Line
 from meterbench.lab.equipment.tls import Certificates
 from meterbench.lab.lab_file import Device
-from meterbench.lab.stimuli import Provider, command_provider
+from meterbench.lab.stimuli import Provider, provider_for
 from meterbench.runner.rig import Rig, Station
 from meterbench.specs.vocabulary import DEFECT
 from meterbench.transports import http
@@ -52,7 +52,7 @@ def start_concentrator(
     port: int = 0,
 ) -> Substation:
     if device.link:
-        return Substation(device.link, command_provider(device.stimuli, rig.timeouts.event))
+        return Substation(device.link, provider_for(device.id or "", device.stimuli, rig.timeouts))
     unrecorded, tls = Trace(rig.clock, keep=False), tls_of(device)
     on_line = [station for station in meters if not station.device.attach]
     access = {
