@@ -7,6 +7,7 @@ from pytest_bdd import given, parsers
 
 from meterbench.clients.concentrator import Concentrator
 from meterbench.clients.meter import Meter
+from meterbench.clients.safety.remedies import OldPassword, OldValue
 from meterbench.protocols.dlms.data import octet_string
 from meterbench.protocols.stg.messages import Record
 from meterbench.specs.dtc import METER_OBJECTS
@@ -39,8 +40,11 @@ def change_passwords(concentrator: Concentrator, meter: Meter) -> str:
     for client in _PLACES:
         original = meter.clients[client].password or b""
         meter.changes.require(Change.KEYS, "changing a password")
+        old = OldValue.of(METER_OBJECTS[f"{client}-association"].attribute("secret"), octet_string(original))
         meter.changes.on_undo(
-            f"the {client} password of {meter.id}, now {password}", partial(_set_password, meter, client, original)
+            f"the {client} password of {meter.id}, now {password}",
+            partial(_set_password, meter, client, original),
+            OldPassword(device=meter.id, client=client, old=old, new=password.encode().hex()),
         )
         _set_password(meter, client, password.encode())
     return password

@@ -7,6 +7,7 @@ from pytest_bdd import given, parsers, then, when
 
 from meterbench.clients.concentrator import Concentrator
 from meterbench.clients.head_end import Arrival
+from meterbench.clients.safety.remedies import OnTheBench
 from meterbench.clients.transaction import Transaction
 from meterbench.clock import Clock
 from meterbench.lab.meter_below import PlcLine
@@ -110,7 +111,7 @@ def turn_uploads_away(concentrator: Concentrator, clock: Clock, number: str, cou
         server.available = len(attempts) == int(count or 0)
 
     server.available, server.turned_away = False, note
-    concentrator.changes.on_undo("the bench's FTP server", lambda: setattr(server, "available", True))
+    concentrator.changes.on_undo("the bench's FTP server", lambda: setattr(server, "available", True), OnTheBench())
     return attempts
 
 
@@ -119,7 +120,9 @@ def refuse_logins(concentrator: Concentrator) -> None:
     concentrator.now()
     server = concentrator.head_end.ftp_servers[0]
     server.knows_account = False
-    concentrator.changes.on_undo("the bench's FTP account", lambda: setattr(server, "knows_account", True))
+    concentrator.changes.on_undo(
+        "the bench's FTP account", lambda: setattr(server, "knows_account", True), OnTheBench()
+    )
 
 
 @when("FTP server 1 works again")

@@ -4,6 +4,7 @@ from urllib.parse import parse_qsl, urlsplit
 
 from meterbench.clients.concentrator import Concentrator
 from meterbench.clients.errors import Refused
+from meterbench.clients.safety.remedies import AttachedMeters
 from meterbench.clients.transaction import Transaction
 from meterbench.protocols.stg.messages import Record, meter_part
 from meterbench.protocols.stg.statuses import RequestStatus
@@ -20,7 +21,10 @@ def attach(concentrator: Concentrator, links: dict[str, str]) -> None:
 
 def will_attach(concentrator: Concentrator, links: dict[str, str]) -> None:
     concentrator.attached |= links
-    concentrator.changes.on_undo(f"the meter table of {concentrator.id}", lambda: _detach(concentrator))
+    what = f"the meter table of {concentrator.id}"
+    remedy = AttachedMeters(device=concentrator.id, links=dict(concentrator.attached))
+    concentrator.changes.on_undo(what, lambda: _detach(concentrator), remedy)
+    concentrator.changes.amend(what, remedy)
 
 
 def insert(concentrator: Concentrator, meter_ids: list[str]) -> None:

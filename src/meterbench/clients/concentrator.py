@@ -8,6 +8,7 @@ from meterbench.clients.changes import Changes
 from meterbench.clients.concentrator_service import ConcentratorService
 from meterbench.clients.errors import DeviceError, Refused, Violation
 from meterbench.clients.head_end import HeadEnd
+from meterbench.clients.safety.remedies import AddedTask, Parameters
 from meterbench.clients.transaction import Transaction
 from meterbench.protocols.findings import errors
 from meterbench.protocols.stg import soap
@@ -280,7 +281,10 @@ class Concentrator:
         # A parameter that both reports have is put back once, to its first value.
         kept = {name for original in self._original.values() for name in original}
         self._original[order] |= {name: current[name] for name in names if name not in kept}
-        self.changes.on_undo(f"the {order} parameters of {self.id}", lambda: self._set(order, self._original[order]))
+        what = f"the {order} parameters of {self.id}"
+        remedy = Parameters(device=self.id, order=order, fields=dict(self._original[order]))
+        self.changes.on_undo(what, lambda: self._set(order, self._original[order]), remedy)
+        self.changes.amend(what, remedy)
         return {name: current[name] for name in names}
 
     def configure(self, settings: Mapping[str, str], order: str = "B07") -> None:
@@ -295,7 +299,9 @@ class Concentrator:
     def add_task(self, task: Record) -> Transaction:
         name = task.fields["TpTar"]
         self.changes.require(Change.SETTINGS, "B07")
-        self.changes.on_undo(f"task {name} of {self.id}", lambda: self.remove_task(name))
+        self.changes.on_undo(
+            f"task {name} of {self.id}", lambda: self.remove_task(name), AddedTask(device=self.id, name=name)
+        )
         self.head_end.own_tasks = {
             *(self.head_end.own_tasks or ()),
             *(each.fields["TpReq"] for each in task.all("TpPro")),

@@ -29,7 +29,7 @@ _GZIP = b"\x1f\x8b"
 _TASK_FILE = re.compile(r"\w{13}_0+_(\w{3})_")
 # An attribute that holds a key or a password, also within the escaped text of a payload.
 _SECRET = re.compile(
-    r"""(\b(?:KeyVal|KeyWrap|Secret|LLS\w+|\w*Pwd(?!ID|Lv|sdlms)\w*|TacacsPlusKey)=(["']|&quot;))(.*?)(?=\2)"""
+    r"""(\b(?:KeyVal|KeyWrap|WrapEphKey|Secret|LLS\w+|\w*Pwd(?!ID|Lv|sdlms)\w*|TacacsPlusKey)=(["']|&quot;))(.*?)(?=\2)"""
 )
 
 
@@ -101,6 +101,10 @@ def record_judged(
     judgement = judge(content, criteria, file_name)
     with contextlib.suppress(NotXml):
         content = unzip(content)
+    if trace.secrets:
+        # So that they are also hidden where a check or a finding quotes them, and in what the meter is sent.
+        for found in _SECRET.finditer(judgement.payload or content.decode("latin-1")):
+            trace.secrets.add_text(found[3])
     content = _without_secrets(content.decode("latin-1")).encode("latin-1")
     entry = trace.record(source, target, content, note or _summary(judgement))
     entry.schemas, entry.findings = judgement.schemas, list(judgement.findings)
