@@ -5,13 +5,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from meterbench.clients.safety.lockout import LockoutNear
 from meterbench.lab.lab_file import Timeouts, lab_of_one_meter
 from meterbench.results.text import harmless
 from meterbench.results.verdicts import ExitStatus
 from meterbench.runner.contact.check import check_device, link_settings
-from meterbench.runner.contact.diagnosis import Diagnosis
+from meterbench.runner.contact.diagnosis import Cause, Diagnosis
 from meterbench.runner.contact.drafts import DECLARATION_FILE, LAB_FILE, declaration_draft, lab_draft, survey
 from meterbench.runner.contact.search import search
+from meterbench.runner.custody import Custody
 from meterbench.runner.own_code import open_lab
 from meterbench.transports.schemes import carried_by
 from meterbench.user_input import UsageError
@@ -21,7 +23,7 @@ def probe_link(
     url: str, profile: str | None, address: int, client: int, timeout: float, out: Path | None, as_json: bool
 ) -> ExitStatus:
     is_han = carried_by(url) == "modbus"
-    lab_of_one_meter(profile or ("han" if is_han else "dlms"), url, address, client)
+    lab = lab_of_one_meter(profile or ("han" if is_han else "dlms"), url, address, client)
     if out and (taken := [name for name in (LAB_FILE, DECLARATION_FILE) if (out / name).exists()]):
         raise UsageError(f"{out / taken[0]} exists already; choose another folder")
     given = link_settings("meter", url, address, Timeouts(reply=timeout), client)
@@ -37,10 +39,11 @@ def probe_link(
     if not as_json:
         print(harmless(f"Trying {url}. If it is silent, the search for other settings can take minutes."), flush=True)
     try:
-        found = search(given, thorough=True)
-        diagnoses += found.mistakes
-        result |= {"link": found.link, "address": found.address}
-        meter = None if is_han else survey(replace(given, url=found.link, server_address=found.address))
+        with Custody(lab):
+            found = search(given, thorough=True)
+            diagnoses += found.mistakes
+            result |= {"link": found.link, "address": found.address}
+            meter = None if is_han else survey(replace(given, url=found.link, server_address=found.address))
         drafts = {
             LAB_FILE: lab_draft(found.link, found.address, is_han),
             DECLARATION_FILE: declaration_draft(meter, profile and profile.lower(), client),
@@ -64,9 +67,12 @@ def probe_lab(path: Path, as_json: bool) -> ExitStatus:
     for name, device in devices.items():
         identity, diagnoses = {}, []
         try:
-            identity = check_device(name, device, lab.timeouts)
+            with Custody(lab, [name]):
+                identity = check_device(name, device, lab.timeouts)
         except Diagnosis as diagnosis:
             diagnoses.append(diagnosis)
+        except LockoutNear as error:
+            diagnoses.append(Diagnosis(Cause.LOCKOUT_NEAR, device.link or name, str(error)))
         results[name] = {"answers": not diagnoses, "identity": identity, "diagnoses": _described(diagnoses)}
         if not as_json:
             lines = [f"{name}: {diagnoses[0] if diagnoses else 'answers'}", *_identity_lines(identity)]

@@ -28,6 +28,7 @@ class Cause(StrEnum):
     WRONG_ADDRESS = "wrong-address"
     REFUSED_ASSOCIATION = "refused-association"
     COUNTER_OUT_OF_STEP = "counter-out-of-step"
+    LOCKOUT_NEAR = "lockout-near"
 
 
 class Diagnosis(Exception):
