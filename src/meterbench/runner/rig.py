@@ -20,6 +20,7 @@ from meterbench.lab.equipment.rs485 import Rs485Line
 from meterbench.lab.lab_file import Device, HdlcTimeouts, Listener, Timeouts
 from meterbench.lab.stimuli import Provider, provider_for
 from meterbench.protocols.stg.criteria import Criteria
+from meterbench.runner.meter_stock import new_meter
 from meterbench.specs.vocabulary import DEFECT
 from meterbench.transports.dial_in import Switchboard
 from meterbench.transports.reactor import LOOPBACK, Reactor
@@ -100,7 +101,7 @@ class Rig:
             push_port = device.push.serial_port if device.push else None
             return Station(name, device, device.link, device.han.link, device.link, provider, push_port=push_port)
         quick = below and isinstance(self.clock, WallClock)
-        meter = EmulatedMeter(device, self.clock, QUICK_CAPTURE_SECONDS if quick else None)
+        meter = new_meter(device, self.clock, faults, QUICK_CAPTURE_SECONDS if quick else None)
         dlms_port = DlmsPort(meter, device)
         for fault in faults:
             FAULTS[fault].inject([*meter.parts(), *dlms_port.parts()])
