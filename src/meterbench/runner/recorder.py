@@ -22,6 +22,7 @@ from meterbench.runner import provenance
 from meterbench.runner.bench_files import ALLURE_CATEGORIES
 from meterbench.runner.custody import Custody
 from meterbench.runner.identity import identity_of_meter
+from meterbench.runner.pairs import meter_record
 from meterbench.runner.plan import Plan, Trial
 from meterbench.runner.resuming import require_same_run, start_of
 from meterbench.runner.selection import is_sealed, is_whole
@@ -45,6 +46,7 @@ def blank_record(plan: Plan, trial: Trial, verdict: Verdict, reason: str) -> Cas
     return CaseRecord(
         id=case.id,
         device=trial.device_name,
+        meter=meter_record(case, trial.device),
         verdict=verdict,
         reason=reason,
         requirements=list(case.requirements),
