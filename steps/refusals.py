@@ -43,7 +43,7 @@ class Served(Generic[_Value]):
 def note_failed_attempt(meter: Meter) -> None:
     """Call before a wrong password, key or counter: a meter counts these, logs them, and may raise an alarm."""
     meter.changes.require(Change.DATA, "failing a security check on purpose")
-    meter.changes.will_fail_authentication(meter.id)
+    meter.will_fail_authentication()
     meter.changes.cannot_undo(f"{meter.id} may have logged a failed security check, or raised a fraud alarm")
 
 

@@ -1,10 +1,9 @@
 """Keeps a case to the changes that it declared, and undoes them."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 
 from meterbench.clients.safety.journal import Entry, Journal
-from meterbench.clients.safety.lockout import Lockout
 from meterbench.clients.safety.remedies import Lasting, Remedy
 from meterbench.specs.vocabulary import Change
 from meterbench.user_input import UsageError
@@ -15,16 +14,10 @@ class UndeclaredChange(Exception):
 
 
 class Changes:
-    """Only hardware has a `journal`, and `lockouts` by the id of each meter that declares one."""
+    """Only hardware has a `journal`."""
 
-    def __init__(
-        self,
-        declared: Iterable[Change],
-        journal: Journal | None = None,
-        lockouts: Mapping[str, Lockout] | None = None,
-        case: str = "",
-    ) -> None:
-        self.journal, self.lockouts = journal, lockouts or {}
+    def __init__(self, declared: Iterable[Change], journal: Journal | None = None, case: str = "") -> None:
+        self.journal = journal
         self.irreversible: list[str] = []
         self.undoing = False
         self._declared, self._case = frozenset(declared), case
@@ -58,11 +51,6 @@ class Changes:
             entry = Entry(what=what, case=self._case, remedy=remedy)
             self.journal.add(entry)
             self._entries[what] = entry
-
-    def will_fail_authentication(self, device: str) -> None:
-        """Call before each attempt that is meant to fail."""
-        if lockout := self.lockouts.get(device):
-            lockout.fail_on_purpose()
 
     @property
     def pending(self) -> bool:

@@ -38,9 +38,7 @@ class KeyManager:
             raise Refused(f"{self.meter_id} is not secured with the lab's keys", self.keys.meter.last_exchange)
         self.keys.meter.close()
         changes.cannot_undo(f"{concentrator.id} now knows the keys of {self.meter_id} under ids of the bench's")
-        changes.on_undo(
-            f"the keys of {self.meter_id}, which may now be those that follow from spare_key,", self._restore
-        )
+        changes.on_undo(self.keys.what, self._restore, self.keys.remedy())
 
     def new_values(self, secrets: Collection[Secret], purpose: str = "new") -> dict[Secret, bytes]:
         return {secret: self.keys.value_for(secret, purpose) for secret in secrets}

@@ -9,6 +9,7 @@ from meterbench.clients.changes import Changes
 from meterbench.clients.counters import InvocationCounter, counter_for, may_stand_in
 from meterbench.clients.dlms import DlmsClient, Reading
 from meterbench.clients.errors import DeviceError, Refused
+from meterbench.clients.safety.lockout import LOCKOUTS, Lockout
 from meterbench.clients.safety.permissions import VettedAssociation, vet
 from meterbench.clients.safety.remedies import Values
 from meterbench.protocols.dlms.data import Data
@@ -92,6 +93,11 @@ class Meter:
         if self.changes.journal and self.changes.journal.entries and not self.changes.undoing:
             self.changes.journal.note_key(key)
 
+    def will_fail_authentication(self) -> None:
+        """Call before each attempt that is meant to fail."""
+        if self._lockout:
+            self._lockout.fail_on_purpose()
+
     def vet(self, plain: bytes, credentials: Credentials) -> None:
         """For a request that is sent outside any association."""
         vet(plain, self.changes, self.id, credentials)
@@ -99,7 +105,7 @@ class Meter:
     def connect(self, name: str, proposal: Proposal | None = None) -> DlmsClient:
         """A client on a new link, with no association yet."""
         credentials, counter = self.clients[name], None
-        if credentials.mechanism and (lockout := self.changes.lockouts.get(self.id)):
+        if credentials.mechanism and (lockout := self._lockout):
             lockout.will_try(credentials)
         # The counter goes with the lab's key, so that it also rises through a change of key and back.
         if keys := self._access.clients.get(name, credentials).keys:
@@ -111,7 +117,7 @@ class Meter:
     def associate(self, name: str, proposal: Proposal | None = None) -> DlmsClient:
         """A new association of this client."""
         client, credentials = self.connect(name, proposal), self.clients[name]
-        lockout = self.changes.lockouts.get(self.id) if credentials.mechanism else None
+        lockout = self._lockout if credentials.mechanism else None
         try:
             self._establish(client)
         except Refused:
@@ -229,6 +235,10 @@ class Meter:
         if attribute.class_id not in REGISTER_CLASSES or attribute.number != 2:
             return 0
         return scaler_of(self.get(attribute._replace(number=SCALER_UNIT)))
+
+    @property
+    def _lockout(self) -> Lockout | None:
+        return LOCKOUTS.get((self._counted_at, self._link.server_address))
 
     @property
     def _public(self) -> Credentials:

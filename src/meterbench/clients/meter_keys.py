@@ -9,6 +9,7 @@ from meterbench.clients.broadcasting import broadcast
 from meterbench.clients.errors import DeviceError, Refused
 from meterbench.clients.image_transfer import ImageTransfer
 from meterbench.clients.meter import Meter
+from meterbench.clients.safety.remedies import SecureKeys
 from meterbench.clients.secure_clients import SECURED, SecureClients, credentials_of, secrets_in
 from meterbench.protocols.dlms.data import boolean
 from meterbench.protocols.dlms.security import KEY_SIZE
@@ -51,6 +52,7 @@ class MeterKeys:
         self.lab[MASTER_KEY], self.spare_key = general.master_key, general.spare_key
         self.present = dict(self.lab)
         self.was_reset = False
+        self.what = f"the keys of {meter.id}, which may now be those that follow from spare_key,"
         self._possible = {secret: [value] for secret, value in self.lab.items()}
 
     def value_for(self, secret: Secret, purpose: str) -> bytes:
@@ -60,6 +62,14 @@ class MeterKeys:
         """Call before anyone gives these to the meter."""
         for secret, value in values.items():
             self._possible[secret] = [value, *(each for each in self._possible[secret] if each != value)]
+            if secret.kind in ("encryption", "broadcast") and value != self.lab[secret]:
+                self.meter.will_send_key(value)
+        self.meter.changes.amend(self.what, self.remedy())
+
+    def remedy(self) -> SecureKeys:
+        changed = {secret: values for secret, values in self._possible.items() if len(values) > 1}
+        possible = {str(secret): [each.hex() for each in values] for secret, values in changed.items()}
+        return SecureKeys(device=self.meter.id, possible=possible)
 
     def possible(self, secret: Secret) -> list[bytes]:
         """The newest first."""

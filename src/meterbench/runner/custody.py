@@ -8,9 +8,10 @@ from typing import Self
 from meterbench.clients.counters import StoredCounters
 from meterbench.clients.safety.counter_store import CounterStore
 from meterbench.clients.safety.journal import Journal
+from meterbench.clients.safety.lockout import LOCKOUTS, Lockout
 from meterbench.clients.safety.private_files import file_name_for, writing_to
 from meterbench.lab.lab_file import Lab
-from meterbench.runner.places import ports_of, state_folder
+from meterbench.runner.places import address_of, ports_of, state_folder
 from meterbench.runner.plan import Plan
 from meterbench.runner.ward import Unidentified, Ward
 from meterbench.user_input import UsageError
@@ -35,7 +36,7 @@ class Custody:
         self._stack = ExitStack()
 
     def __enter__(self) -> Self:
-        devices = (each for ward in self.wards.values() for each in (ward.device, *ward.device.meters))
+        devices = [each for ward in self.wards.values() for each in (ward.device, *ward.device.meters)]
         store = CounterStore(self._folder / "counters")
         with ExitStack() as stack:
             for port, name in sorted(self._ports.items()):
@@ -43,6 +44,11 @@ class Custody:
                     raise UsageError(f"{name}: another run holds {port}")
             links = {device.link for device in devices if device.link}
             self._counters = [stack.enter_context(closing(StoredCounters(link, store))) for link in links]
+            for device in devices:
+                if device.link and device.lockout:
+                    path = self._folder / "lockouts" / f"{file_name_for(address_of(device))}.json"
+                    LOCKOUTS[device.link, device.server_address] = Lockout(path, **device.lockout.model_dump())
+                    stack.callback(LOCKOUTS.pop, (device.link, device.server_address), None)
             self._stack = stack.pop_all()
         return self
 

@@ -1,6 +1,6 @@
 """Puts a device back by its journal, with nothing of the process that changed it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
@@ -19,7 +19,6 @@ from meterbench.clients.presence import comes_up
 from meterbench.clients.safety import remedies
 from meterbench.clients.safety.access import restore_access, restore_secure_keys
 from meterbench.clients.safety.journal import Entry, Journal
-from meterbench.clients.safety.lockout import Lockout
 from meterbench.clients.safety.remedies import AccessRemedy, Remedy, loaded
 from meterbench.lab.lab_file import Device, Timeouts
 from meterbench.protocols.dlms.objects import ControlState
@@ -53,12 +52,10 @@ def meter_of(name: str, device: Device, timeouts: Timeouts, trace: Trace, change
 
 
 class Restorer:
-    def __init__(
-        self, name: str, device: Device, timeouts: Timeouts, trace: Trace, lockouts: Mapping[str, Lockout]
-    ) -> None:
+    def __init__(self, name: str, device: Device, timeouts: Timeouts, trace: Trace) -> None:
         self._name, self._device, self._timeouts, self._trace = name, device, timeouts, trace
         # The journal is the permission: it holds only what a permitted change is to be put back to.
-        self._changes = Changes(Change, lockouts=lockouts)
+        self._changes = Changes(Change)
         self._stack = ExitStack()
         self._meters: dict[str, Meter] = {}
         self._outcome = Restoration()

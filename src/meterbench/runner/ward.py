@@ -7,7 +7,6 @@ from meterbench.clients.changes import Changes
 from meterbench.clients.errors import DeviceError
 from meterbench.clients.presence import answers
 from meterbench.clients.safety.journal import Content, Journal
-from meterbench.clients.safety.lockout import Lockout
 from meterbench.clients.safety.private_files import file_name_for
 from meterbench.clients.safety.remedies import AccessRemedy
 from meterbench.clock import WallClock
@@ -42,13 +41,6 @@ class Ward:
         self.name, self.device = name, device
         # What the bench did to the device outside any case, for the report.
         self.remarks: list[str] = []
-        self.lockouts = {
-            each.id or name: Lockout(
-                folder / "lockouts" / f"{file_name_for(address_of(each))}.json", **each.lockout.model_dump()
-            )
-            for each in (device, *device.meters)
-            if each.lockout and each.link
-        }
         self._timeouts, self._journals, self._address = timeouts, folder / "journals", address_of(device)
         self._journal: Journal | None = None
         self._left: list[str] = []
@@ -91,7 +83,7 @@ class Ward:
     def restore(self, trace: Trace | None = None) -> Restoration:
         """All links to the device must be closed."""
         journal, trace = self.journal, trace or Trace(WallClock(), keep=False)
-        restorer = Restorer(self.name, self.device, self._timeouts, trace, self.lockouts)
+        restorer = Restorer(self.name, self.device, self._timeouts, trace)
         outcome = restorer.restore(journal, lambda: self._confirm(journal.content.identity))
         secrets = secrets_of(self.device)
         assert secrets is not None
@@ -112,7 +104,7 @@ class Ward:
     def check_pins(self) -> None:
         for meter in (self.device, *self.device.meters):
             if meter.identity:
-                self._require_identity(meter, meter.identity, "the lab file pins")
+                self._require_identity(meter, meter.identity)
 
     def admit(self, changing: bool) -> tuple[Verdict, str] | None:
         """Why a case may not run now, if it may not."""
@@ -161,11 +153,13 @@ class Ward:
             if shown != identity:
                 raise OtherDevice(f"the journal is that of {identity}, and the device on the link is {shown}")
 
-    def _require_identity(self, meter: Device, wanted: str, source: str) -> None:
+    def _require_identity(self, meter: Device, wanted: str) -> None:
         names = self._names(meter)
         if wanted.lower() not in map(str.lower, names):
             where = meter.id or self.name
-            raise OtherDevice(f"{where}: {source} {wanted}, and the device on the link is {' or '.join(names)}")
+            raise OtherDevice(
+                f"{where}: the lab file pins {wanted}, and the device on the link is {' or '.join(names)}"
+            )
 
     def _names(self, device: Device) -> list[str]:
         """By the public client alone: no secret goes to a device that may be another."""

@@ -8,9 +8,10 @@ from pydantic import BaseModel
 
 from meterbench.clients.association import Credentials
 from meterbench.clients.safety.private_files import read_private, write_private
+from meterbench.user_input import UsageError
 
 
-class LockoutNear(Exception):
+class LockoutNear(UsageError):
     """One more failed attempt would be one too many."""
 
 
@@ -53,3 +54,7 @@ class Lockout:
                 f"the meter locks at {self._attempts} failed authentications in {self._seconds:g} s, "
                 f"and has had {count}"
             )
+
+
+# By link and logical device, while a run holds the meter: every client then counts, whoever made it.
+LOCKOUTS: dict[tuple[str, int], Lockout] = {}
