@@ -3,7 +3,11 @@ Feature: The billing profile
 
   Rule: A meter comes to the test with the default settings
 
-    @id:idis-billing-objects @req:IDIS-6.3.3-b @req:IDIS-6.3.3-d @catches:billing-without-last-rate
+    @id:idis-billing-structure @req:IDIS-6.3.3-b @catches:billing-clock-last
+    Scenario: It starts with the clock
+      Then the billing profile captures first 0-0:1.0.0.255
+
+    @id:idis-billing-objects @req:IDIS-6.3.3-d @needs:factory-settings @catches:billing-without-last-rate
     Scenario: It captures the clock, and A+ and A- at two rates
       Then the billing profile captures exactly 0-0:1.0.0.255, 1-0:1.8.1.255, 1-0:1.8.2.255, 1-0:2.8.1.255, 1-0:2.8.2.255
 

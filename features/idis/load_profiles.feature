@@ -12,7 +12,7 @@ Feature: The load profiles and their settings
         | load profile 1 | 0-0:96.10.1.255 |
         | load profile 2 | 0-0:96.10.2.255 |
 
-    @id:idis-profile-default-objects @req:IDIS-6.3.1-l @catches:profile-without-export
+    @id:idis-profile-default-objects @req:IDIS-6.3.1-l @needs:factory-settings @catches:profile-without-export
     Scenario Outline: <profile> captures A+ and A-
       Then <profile> captures exactly 0-0:1.0.0.255, <status>, 1-0:1.8.0.255, 1-0:2.8.0.255
 
@@ -21,11 +21,11 @@ Feature: The load profiles and their settings
         | load profile 1 | 0-0:96.10.1.255 |
         | load profile 2 | 0-0:96.10.2.255 |
 
-    @id:idis-profile-1-default-period @req:IDIS-6.3.1-j @catches:period-in-minutes
+    @id:idis-profile-1-default-period @req:IDIS-6.3.1-j @needs:factory-settings @catches:period-in-minutes
     Scenario: Load profile 1 captures every 15 minutes
       Then the capture period of load profile 1 is 900 s
 
-    @id:idis-profile-2-default-period @req:IDIS-6.3.1-k @catches:period-in-milliseconds
+    @id:idis-profile-2-default-period @req:IDIS-6.3.1-k @needs:factory-settings @catches:period-in-milliseconds
     Scenario: Load profile 2 captures daily, or every 1 to 60 minutes
       Then the capture period of load profile 2 is 86400 s, or from 60 to 3600 s
 

@@ -9,7 +9,7 @@ Feature: Time from an NTP server
       Then the object 0-0:25.10.0.255 of class 100 has the attributes of an NTP setup, each of its type
       And the NTP setup's authentication_method is 0 or 1
 
-    @id:idis-ntp-default-port @req:IDIS-12.1.1-f @catches:ntp-port-not-preset
+    @id:idis-ntp-default-port @req:IDIS-12.1.1-f @needs:factory-settings @catches:ntp-port-not-preset
     Scenario: The port is that of NTP
       Then the NTP setup's server_port is 123
 

@@ -98,7 +98,7 @@ Feature: Reading profiles
       | load profile 1 |
       | load profile 2 |
 
-  @id:idis-log-range @req:IDIS-7.7.1 @catches:range-excludes-its-start
+  @id:idis-log-range-ends @req:IDIS-7.7.1 @catches:range-excludes-its-start
   Scenario: A range of an event log includes its ends
     Given the clock has been set to 2004-08-12 10:00:00
     And the clock has been set to 2004-08-12 11:00:00

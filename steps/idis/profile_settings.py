@@ -25,6 +25,8 @@ _BY_OBIS = {spec.obis: spec for spec in OBJECTS.values()}
 _CODES = r"(?P<codes>[\d:.-]+(?:, [\d:.-]+)*)"
 # Each entry costs a request.
 _MOST_TO_FILL = 2000
+# 6.3.1 gives the capacity for so many capture objects.
+_COLUMNS_OF_CAPACITY = 4
 
 
 def refusal_of(request: Callable[[], object]) -> Refused | None:
@@ -198,6 +200,10 @@ def _close_periods(playback: Playback, count: int) -> list[float]:
 
 @when(parsers.parse("the profile closes {count:d} periods"), target_fixture="closed_periods")
 def close_periods(playback: Playback, count: int) -> list[float]:
+    width = len(playback.layout.columns)
+    room = playback.meter.get(playback.profile.attribute("profile_entries")).integer
+    if room < count and width > _COLUMNS_OF_CAPACITY:
+        raise Inconclusive(f"the profile has room for {room} entries, with {width} capture objects")
     return _close_periods(playback, count)
 
 

@@ -19,6 +19,7 @@ from meterbench.protocols.dlms.data import DataType, array, long_unsigned
 from meterbench.protocols.dlms.profile import logical_name
 from meterbench.protocols.dlms.recurrence import DatePattern
 from meterbench.protocols.dlms.scripts import read_scripts
+from meterbench.protocols.dlms.services import AccessResult
 from meterbench.results.checks import Inconclusive, NotApplicable, expect
 from meterbench.specs.obis import Attribute, Obis
 from meterbench.specs.vocabulary import Change
@@ -203,7 +204,10 @@ def _special_day(number: int, row: dict[str, str]) -> SpecialDay:
 @when("the client writes these special days:", target_fixture="calendar_refusal")
 def write_special_days(meter: Meter, datatable: Table) -> Refused | None:
     days = array(_special_day(number, row).to_data() for number, row in enumerate(rows_of(datatable), 1))
-    return refusal_of(lambda: meter.set(_SPECIAL_DAYS.value, days, Change.SETTINGS))
+    refusal = refusal_of(lambda: meter.set(_SPECIAL_DAYS.value, days, Change.SETTINGS))
+    if refusal and refusal.result is AccessResult.READ_WRITE_DENIED:
+        raise Inconclusive(f"{refusal}; the meter may take special days by its insert method alone")
+    return refusal
 
 
 @when(parsers.re(r"the client inserts (?P<day>[\d-]+) with day profile (?P<day_id>\d) as special day (?P<number>\d+)"))

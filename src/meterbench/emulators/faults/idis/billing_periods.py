@@ -16,6 +16,15 @@ class WithoutLastRate(BillingProfile):
         return array(super().read_capture_objects().items[:-1])
 
 
+@fault("billing-clock-last")
+class ClockLast(BillingProfile):
+    """Lists the clock after the registers."""
+
+    def read_capture_objects(self) -> Data:
+        clock, *values = super().read_capture_objects().items
+        return array([*values, clock])
+
+
 @fault("billing-states-a-period")
 class StatesAPeriod(BillingProfile):
     """States 30 days as the capture period of the billing profile."""
