@@ -20,6 +20,17 @@ Feature: Load relays
         | mode | method           | before       | after                  |
         | 5    | remote_reconnect | disconnected | ready for reconnection |
 
+    @id:idis-second-relay @req:IDIS-6.8-a @catches:relays-share-an-output
+    Scenario: A second relay moves by itself
+      Given the meter has a second relay
+      And relay 1 is connected in control mode 2
+      And relay 2 is connected in control mode 2
+      When the head end invokes remote_disconnect of relay 2
+      Then relay 2 becomes disconnected
+      And relay 1 stays connected
+      When the head end invokes remote_reconnect of relay 2
+      Then relay 2 becomes connected
+
     @id:idis-relay-alone @req:IDIS-6.8-a @needs:extensions=d @catches:relay-moves-breaker
     Scenario: The breaker does not follow the relay
       Given the breaker is connected in control mode 2

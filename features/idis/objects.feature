@@ -42,7 +42,7 @@ Feature: The objects of an IDIS meter
       | table | objects      |
       | 11    | disconnector |
 
-    @req:IDIS-7.2.3 @needs:extensions=l @catches:lacks-second-relay
+    @req:IDIS-7.2.3 @needs:extensions=l @catches:lacks-relay-scripts
     Examples:
       | table | objects         |
       | 12    | load management |

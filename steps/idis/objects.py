@@ -40,6 +40,8 @@ def table_is_present(sweep: Sweep, declaration: Declaration, table: int) -> None
             continue
         if undeclared := {condition(text).name for text in spec.needs} - declaration.options.keys():
             findings.not_judged(f"{spec.name} {spec.obis}", f"{min(undeclared)} is not declared")
+        elif spec.facts.get("may_be_absent") and all(each.obis != spec.obis for each in sweep.objects):
+            findings.warn(f"{spec.name} {spec.obis}", f"listed with class {spec.interface.id}", "absent")
         else:
             judge_present(sweep, spec.name, spec.interface.id, spec.obis, findings)
     findings.conclude()

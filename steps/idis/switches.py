@@ -15,11 +15,11 @@ from meterbench.lab.declaration import Declaration
 from meterbench.lab.lab_file import Timeouts
 from meterbench.lab.stimuli import Stimuli
 from meterbench.protocols.dlms.data import enum, long_unsigned
-from meterbench.protocols.dlms.objects import ControlState
+from meterbench.protocols.dlms.objects import ControlState, read_object_list
 from meterbench.protocols.dlms.recurrence import Recurrence, execution_times
 from meterbench.protocols.dlms.scripts import ScriptAction, ScriptReference, read_scripts
 from meterbench.protocols.dlms.services import AccessResult
-from meterbench.results.checks import expect
+from meterbench.results.checks import NotApplicable, expect
 from meterbench.specs.files import load
 from meterbench.specs.idis_events import EVENTS
 from meterbench.specs.obis import Attribute, Method
@@ -87,6 +87,13 @@ class Switches:
 @pytest.fixture
 def switches(meter: Meter, clock: Clock, timeouts: Timeouts, watched_logs: WatchedLogs) -> Switches:
     return Switches(meter, clock, timeouts, watched_logs)
+
+
+@given("the meter has a second relay")
+def has_second_relay(meter: Meter) -> None:
+    listed = read_object_list(meter.get(_OBJECTS["association"].value))
+    if all(each.obis != control_of("relay 2").obis for each in listed):
+        raise NotApplicable("the meter lists one relay, which 6.8 allows")
 
 
 @given(parsers.re(rf"{SWITCH} is {_STATE} in control mode (?P<mode>\d)"))

@@ -25,7 +25,7 @@ lacking("lacks-consumer-port-setup", "consumer-port-setup", "Has no HDLC setup f
 lacking("lacks-tcp-udp-setup", "tcp-udp-setup", "Has a fixed port, and no TCP-UDP setup.")
 lacking("lacks-ip-setup", "ipv?-setup", "Leaves IP to its modem, and has no setup object for it.")
 lacking("lacks-sliding-currents", "sliding-current-*", "Has only the monitor at each code of the fuse supervision.")
-lacking("lacks-second-relay", "relay-2", "Has one load relay.")
+lacking("lacks-relay-scripts", "relay-scripts", "Has load relays, and no script table for them.")
 lacking("lacks-fourth-mbus-channel", "mbus-*-4", "Has three M-Bus channels.")
 lacking("lacks-optional-objects", "optional-*", "Is a build without the optional objects that are declared.")
 

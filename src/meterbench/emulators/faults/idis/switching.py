@@ -145,6 +145,16 @@ class RelayMovesBreaker(Switch):
             self.meter.find("breaker", Switch).trigger("remote_disconnect")
 
 
+@fault("relays-share-an-output")
+class RelaysShareOutput(Switch):
+    """Opens relay 1 together with relay 2."""
+
+    def do_remote_disconnect(self, value: Data | None) -> None:
+        super().do_remote_disconnect(value)
+        if self.spec.name == "relay-2":
+            self.meter.find("relay-1", Switch).trigger("remote_disconnect")
+
+
 @fault("switching-scripts-numbered-from-0")
 class NumberedFromZero(ScriptTable):
     """Numbers the scripts that operate switches from 0."""
