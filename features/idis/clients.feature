@@ -111,10 +111,14 @@ Feature: The three clients and their services
       When the pre-established client sends that message
       Then the meter has that message
 
-    @id:idis-pre-established-action @req:IDIS-8.2.2-f @changes:clock @catches:pre-established-client-cannot-invoke
+    # Of the uses that table 36 names, image transfer is the one that cannot do without ACTION.
+    @id:idis-pre-established-action @req:IDIS-8.2.2-f @needs:firmware-image @changes:firmware
+    @catches:pre-established-client-cannot-invoke
     Scenario: An unconfirmed ACTION is carried out
-      When the pre-established client invokes a method of the special days table, or else of the clock
-      Then the meter has carried out that method
+      Given image transfer is enabled
+      When the client initiates the transfer and sends blocks 0
+      And the pre-established client sends block 1 of the image
+      Then the meter has blocks 0, 1 and no others
 
     @id:idis-pre-established-general @req:IDIS-8.2.2.3-a
     Scenario Outline: An unconfirmed SET <form> is carried out

@@ -230,6 +230,7 @@ Feature: Disconnection and reconnection
     @catches:switching-scripts-open-to-clients
     Scenario: The pre-established client is ignored
       Given the breaker is connected in control mode 2
+      And a message of the pre-established client reaches the meter
       When the pre-established client sends an order to execute script 3 of the disconnector script table
       Then the breaker stays connected
 

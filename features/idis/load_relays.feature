@@ -95,6 +95,7 @@ Feature: Load relays
     @catches:switching-scripts-open-to-clients
     Scenario: The pre-established client is ignored
       Given relay 1 is connected in control mode 2
+      And a message of the pre-established client reaches the meter
       When the pre-established client sends an order to execute script 3 of the load management script table
       Then relay 1 stays connected
 

@@ -19,8 +19,9 @@ Feature: Changing the security policy
       When it asks for the security policy 0 with no protection, by the attribute and by the method
       Then the meter keeps its security policy
 
-    @id:idis-policy-not-pre-established @req:IDIS-9.4.7-c @catches:pre-established-client-manages-security
+    @id:idis-policy-not-pre-established @req:IDIS-9.4.7-c @changes:settings @catches:pre-established-client-manages-security
     Scenario: Nor does the pre-established client
+      Given a message of the pre-established client reaches the meter
       When the pre-established client asks for the security policy 0, by the attribute and by the method
       Then the meter keeps its security policy
 

@@ -17,6 +17,7 @@ Feature: The SMS channel
     @id:idis-sms-action @req:IDIS-8.5-a @req:IDIS-9.2.1 @changes:clock @catches:sms-takes-only-set
     Scenario: An unconfirmed ACTION is carried out
       Given a message by SMS reaches the meter
+      And over IP the pre-established client can invoke a method of the special days table, or else of the clock
       When the bench invokes by SMS a method of the special days table, or else of the clock
       Then the meter has carried out that method
 

@@ -103,6 +103,7 @@ Feature: The valves of the submeters
     Scenario: The pre-established client is ignored
       Given a submeter is installed on channel 1
       And valve 1 is connected in control mode 2
+      And a message of the pre-established client reaches the meter
       When the pre-established client sends an order to execute script 9 of the M-Bus disconnector script table
       Then valve 1 stays connected
 

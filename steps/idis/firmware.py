@@ -9,17 +9,20 @@ from pytest_bdd import given, parsers, then, when
 from meterbench.clients.errors import Refused
 from meterbench.clients.image_transfer import ImageTransfer
 from meterbench.clients.meter import Meter
+from meterbench.clients.pre_established import PreEstablishedClient, action_request
 from meterbench.clock import Clock
 from meterbench.lab.firmware_images import FirmwareImages, images_for
 from meterbench.lab.lab_file import Device, Timeouts
-from meterbench.protocols.dlms.image_transfer import Image, TransferStatus
+from meterbench.protocols.dlms.image_transfer import Image, TransferStatus, block_parameter
 from meterbench.protocols.dlms.recurrence import Recurrence, execution_times
 from meterbench.protocols.dlms.services import AccessResult
 from meterbench.results.checks import Inconclusive, NotApplicable, expect
 from meterbench.specs.obis import Obis
 from meterbench.specs.object_model import object_model
+from meterbench.specs.vocabulary import Change
 
 _OBJECTS = object_model("idis")
+_PRE_ESTABLISHED_PDU_SIZE = 1224
 
 
 @dataclass(frozen=True)
@@ -132,6 +135,17 @@ def send_some_blocks(firmware: Update, numbers: str) -> None:
     firmware.will_load()
     firmware.transfer.initiate(firmware.image)
     firmware.transfer.send(blocks, _numbers(numbers))
+
+
+@when(parsers.parse("the pre-established client sends block {number:d} of the image"))
+def send_unconfirmed_block(firmware: Update, meter: Meter, timeouts: Timeouts, number: int) -> None:
+    client, method = PreEstablishedClient(meter), firmware.transfer.spec.method("image_block_transfer")
+    meter.changes.require(Change.FIRMWARE, "image_block_transfer")
+    request = client.protect(action_request(method, block_parameter(number, firmware.blocks()[number])))
+    if len(request) > _PRE_ESTABLISHED_PDU_SIZE:
+        raise Inconclusive(f"a block makes a request of {len(request)} bytes, more than that client may send")
+    client.send([request], f"ACTION: block {number} of the image")
+    firmware.clock.sleep(timeouts.quiet)
 
 
 @when("the client initiates the transfer of another image")

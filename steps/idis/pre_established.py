@@ -17,6 +17,7 @@ from meterbench.clients.meter_time import CLOCK, MeterTime
 from meterbench.clients.pre_established import ADDRESS, PreEstablishedClient, action_request, set_request
 from meterbench.clients.waiting import poll
 from meterbench.clock import Clock
+from meterbench.lab.declaration import Declaration
 from meterbench.lab.lab_file import Timeouts
 from meterbench.protocols.dlms import apdu, security
 from meterbench.protocols.dlms.calendar import SpecialDay, read_special_days
@@ -24,7 +25,7 @@ from meterbench.protocols.dlms.data import Data, DataType
 from meterbench.protocols.dlms.general_blocks import BLOCK_HEADER, unconfirmed_blocks
 from meterbench.protocols.dlms.recurrence import DatePattern
 from meterbench.protocols.dlms.services import GetResponse
-from meterbench.results.checks import NotApplicable, expect
+from meterbench.results.checks import Inconclusive, NotApplicable, expect
 from meterbench.specs.vocabulary import Change
 from meterbench.transports.errors import LinkError
 from meterbench.transports.schemes import open_link
@@ -71,7 +72,7 @@ def request_of_size(size: int, meter: Meter, message: ConsumerMessage, protect: 
 
 
 def invoke_harmlessly(meter: Meter, meter_time: MeterTime, clock: Clock, wait: float, send: Sender) -> Invocation:
-    """Table 36 names both uses, and not their methods, so one of the two is enough."""
+    """The rights of client 102 are not published, so one of the two is enough."""
     meter.changes.require(Change.CLOCK, "shifting the clock")
     days = read_special_days(meter.preserve(_SPECIAL_DAYS.value, Change.SETTINGS))
     number = min(set(range(1, len(days) + 2)) - {each.number for each in days})
@@ -104,7 +105,7 @@ def message_reaches_meter(
     pre_established: PreEstablishedClient, consumer_message: ConsumerMessage, timeouts: Timeouts
 ) -> None:
     send_message(pre_established, consumer_message)
-    meter_has_message(consumer_message, timeouts)
+    _require_message(consumer_message, timeouts)
 
 
 @given("a message under the broadcast key reaches the meter")
@@ -112,7 +113,7 @@ def broadcast_reaches_meter(
     pre_established: PreEstablishedClient, consumer_message: ConsumerMessage, timeouts: Timeouts
 ) -> None:
     _send(pre_established, consumer_message, lambda plain: pre_established.seal(plain, "broadcast"))
-    meter_has_message(consumer_message, timeouts)
+    _require_message(consumer_message, timeouts)
 
 
 @when("the pre-established client sends that message")
@@ -187,17 +188,15 @@ def send_defective(
     consumer_message.sent = pre_established.send([request], f"SET {TEXT} with {defect}")
 
 
-@when(
-    "the pre-established client invokes a method of the special days table, or else of the clock",
-    target_fixture="invocation",
-)
+@given("over IP the pre-established client can invoke a method of the special days table, or else of the clock")
 def invoke_unconfirmed(
     pre_established: PreEstablishedClient, meter_time: MeterTime, clock: Clock, timeouts: Timeouts
-) -> Invocation:
+) -> None:
     def send(plain: bytes, note: str) -> Entry:
         return pre_established.send([pre_established.protect(plain)], note)
 
-    return invoke_harmlessly(pre_established.meter, meter_time, clock, timeouts.quiet, send)
+    if not invoke_harmlessly(pre_established.meter, meter_time, clock, timeouts.quiet, send).carried_out:
+        raise Inconclusive(f"client {ADDRESS} can invoke neither method, and the text gives it no right to")
 
 
 @when(parsers.parse("a GET comes from client {address:d}"), target_fixture="stray_answers")
@@ -232,11 +231,32 @@ def no_value(stray_answers: list[Reply]) -> None:
 
 
 @then("the meter has that message")
-def meter_has_message(consumer_message: ConsumerMessage, timeouts: Timeouts) -> None:
-    shown = consumer_message.shown(timeouts.event)
-    expect(shown.plain()[:40], "the consumer message").to_meet(
-        shown == consumer_message.newest, consumer_message.newest.plain()[:40], consumer_message.evidence
-    )
+def meter_has_message(
+    pre_established: PreEstablishedClient,
+    consumer_message: ConsumerMessage,
+    declaration: Declaration,
+    timeouts: Timeouts,
+) -> None:
+    """Only table 5 gives client 102 this right. A meter without CIP has to show that it grants it."""
+    text, shown = consumer_message.newest, consumer_message.shown(timeouts.event)
+    evidence = consumer_message.evidence
+    if (
+        shown != text
+        and not declaration.meets("cip")
+        and not _takes_ordinary_message(pre_established, consumer_message, timeouts)
+    ):
+        raise Inconclusive(f"client {ADDRESS} did not write the consumer message, and without CIP may lack that right")
+    expect(shown.plain()[:40], "the consumer message").to_meet(shown == text, text.plain()[:40], evidence)
+
+
+def _takes_ordinary_message(client: PreEstablishedClient, message: ConsumerMessage, timeouts: Timeouts) -> bool:
+    send_message(client, message)
+    return message.shown(timeouts.event) == message.newest
+
+
+def _require_message(consumer_message: ConsumerMessage, timeouts: Timeouts) -> None:
+    if consumer_message.shown(timeouts.event) != consumer_message.newest:
+        raise Inconclusive(f"the meter did not carry out a valid SET of the consumer message from client {ADDRESS}")
 
 
 @then("the meter does not have that message")
