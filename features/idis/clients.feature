@@ -5,9 +5,12 @@ Feature: The three clients and their services
 
   Rule: Each client has its address and its services
 
+    # By footnote 16 a meter may reject any other conformance block than that of 8.2.1.
     @id:idis-client-services @req:IDIS-8.1 @catches:general-services-withheld
     Scenario Outline: The <client> client is granted the services of table 36
-      When client <address> proposes every service as the <client> client
+      When client <address> proposes, as the <client> client, these services
+        | general-protection | general-block-transfer | block-transfer-with-get | block-transfer-with-set | multiple-references |
+        | data-notification  | get                    | set                     | selective-access        | action              |
       Then it is granted at least <services>
 
       @req:IDIS-8.2.2-a

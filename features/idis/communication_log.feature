@@ -80,7 +80,7 @@ Feature: Communication supervision
         | setting               | code |
         | an invalid AT command | 155  |
 
-      @req:IDIS-10-e146
+      @req:IDIS-10-e146 @req:IDIS-8.4.5.2
       Examples:
         | setting                 | code |
         | an unknown access point | 148  |

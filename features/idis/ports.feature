@@ -125,6 +125,14 @@ Feature: Associations on the local and the remote port, and how they end
         | client     | port  |
         | management | local |
 
+    @id:idis-timeout-written @req:IDIS-8.4.3-b @needs:link=tcp-wrapper @changes:settings @catches:inactivity-timeout-is-fixed
+    Scenario: An inactivity timeout that is written to the TCP-UDP setup holds
+      Given the head end has halved the inactivity timeout of the remote port
+      And the management client is at work on the remote port
+      When it is silent for longer than that timeout, and repeats its valid request
+      Then the meter refuses in a lawful way
+      And a valid request in a new association gets its answer
+
   @needs:stimulus=mains @changes:data
   Rule: A power cut ends every association, but that of the management client on G3
 

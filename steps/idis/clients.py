@@ -43,12 +43,20 @@ def unopened(meter: Meter, name: str) -> Conversation:
     return Conversation(meter, name, meter.connect(name), attribute, octet_string(attribute.obis))
 
 
-@when(parsers.parse("client {address:d} proposes every service as the {name} client"), target_fixture="client")
-def propose_all(meter: Meter, address: int, name: str) -> DlmsClient:
+def _propose(meter: Meter, address: int, name: str, services: Conformance) -> DlmsClient:
     declared = meter.clients[name]
     expect(declared.address, f"the declared address of the {name} client").to_be(address)
-    services = Conformance(sum(Conformance) & ~_SHORT_NAMES.value)
     return meter.associate(name, replace(declared.proposal, services=services))
+
+
+@when(parsers.parse("client {address:d} proposes every service as the {name} client"), target_fixture="client")
+def propose_all(meter: Meter, address: int, name: str) -> DlmsClient:
+    return _propose(meter, address, name, Conformance(sum(Conformance) & ~_SHORT_NAMES.value))
+
+
+@when(parsers.parse("client {address:d} proposes, as the {name} client, these services"), target_fixture="client")
+def propose_services(meter: Meter, address: int, name: str, datatable: list[list[str]]) -> DlmsClient:
+    return _propose(meter, address, name, Conformance.named([service for row in datatable for service in row]))
 
 
 @when("the public client associates with no security, and reads the device name", target_fixture="outcome")
@@ -138,7 +146,8 @@ def one_association_object(conversation: Conversation, obis: str) -> None:
 def three_responses(conversation: Conversation, three_answers: dict[str, Outcome]) -> None:
     declared = conversation.association.credentials.protection
     for due, outcome in three_answers.items():
-        if outcome.silent:
+        # A meter may keep its push scripts from a client, and still has answered the ACTION.
+        if outcome.silent or due != xdlms.ActionResponse.service:
             expect_service(outcome)
         expect(outcome.message and outcome.message.service, "the answer").to_be(due, outcome.exchange)
         got = outcome.envelope.protection if outcome.envelope else Protection.NONE

@@ -80,6 +80,14 @@ def short_timeout(meter: Meter, port: str) -> int:
     return _SHORT_TIMEOUT
 
 
+@given("the head end has halved the inactivity timeout of the remote port", target_fixture="inactivity_timeout")
+def halve_timeout(meter: Meter) -> int:
+    attribute = OBJECTS["tcp-udp-setup"].attribute("inactivity_time_out")
+    seconds = min(meter.get(attribute).integer // 2 or _SHORT_TIMEOUT, _SHORT_TIMEOUT)
+    meter.change(attribute, long_unsigned(seconds))
+    return seconds
+
+
 @when(
     parsers.re("the (?P<name>public|management) client associates and reads on the local port"),
     target_fixture="outcome",

@@ -240,6 +240,15 @@ class TimeoutInMinutes(ApplicationLayer):
         return 60 * (super().inactivity_timeout or 0) or None
 
 
+@fault("inactivity-timeout-is-fixed")
+class TimeoutFixed(ApplicationLayer):
+    """Stores the inactivity timeout that is written, and always waits three minutes."""
+
+    @property
+    def inactivity_timeout(self) -> float | None:
+        return 180
+
+
 @fault("inactivity-timeout-halved")
 class TimeoutHalved(ApplicationLayer):
     """Counts the inactivity timeout down twice a second."""
