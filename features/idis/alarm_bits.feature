@@ -70,7 +70,7 @@ Feature: The alarm registers, bit by bit
         | mbus-replace-battery-3     | 1        | 30  |
         | mbus-replace-battery-4     | 1        | 31  |
 
-      @req:IDIS-7.3.2.3 @needs:extensions=m @needs:mbus-slave @needs:mbus-fraud-bit
+      @req:IDIS-7.3.2.3 @needs:extensions=m @needs:mbus-slave
       Examples:
         | event                | register | bit |
         | mbus-fraud-attempt-1 | 1        | 20  |
@@ -126,7 +126,7 @@ Feature: The alarm registers, bit by bit
         | external-alert | 2        | 17  |
 
       @req:IDIS-7.3.2.4 @needs:extensions=m @needs:mbus-slave
-      @needs:optional-events=valve-alarm @needs:mbus-valve-alarm-bit
+      @needs:optional-events=valve-alarm
       Examples:
         | event         | register | bit |
         | valve-alarm-1 | 2        | 27  |

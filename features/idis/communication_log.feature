@@ -22,8 +22,10 @@ Feature: Communication supervision
     @id:idis-communication-event-follows @req:IDIS-6.12-d @needs:medium=gprs @needs:stimulus=mains @changes:data
     @catches:communication-event-not-updated
     Scenario: Its event object follows a new event
+      Given the bench watches the communication log
       When the meter loses its power, and comes back on the network
-      Then the communication event object holds the code of the log's last entry, or 255 if there is none
+      Then the communication log gains event 146
+      And the communication event object holds the code of the log's last entry, or 255 if there is none
 
   @req:IDIS-6.12-a @changes:data
   Rule: Each event of table 47 is logged

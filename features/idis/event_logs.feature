@@ -28,6 +28,7 @@ Feature: The event logs
     @id:idis-log-fills @req:IDIS-6.10-a @changes:data @catches:log-keeps-half-its-entries
     Scenario: The standard log keeps 100 events
       Given the bench watches the standard log
+      And the entries of the standard log may be overwritten
       When the bench provokes alarm-register-cleared 100 times, 1 s apart
       Then the standard log holds at least 100 entries
 
@@ -63,13 +64,15 @@ Feature: The event logs
 
     @id:idis-event-object @changes:data @changes:settings @catches:event-objects-fall-back
     Scenario Outline: That of the <log> log, after an event
-      Given the bench has provoked <event>
+      Given the bench watches the <log> log
+      And the bench has provoked <event>
+      And that has left an entry in the <log> log
       Then the event object of the <log> log shows its last event, or 255 if it has none
 
       @req:IDIS-6.10-d
       Examples:
-        | log      | event                  |
-        | standard | alarm-register-cleared |
+        | log      | event             |
+        | standard | parameter-changed |
 
       @req:IDIS-6.10-d @needs:ciphered-client=management
       Examples:
@@ -105,8 +108,8 @@ Feature: The event logs
 
       @req:IDIS-6.10-c
       Examples:
-        | log      | event                  |
-        | standard | alarm-register-cleared |
+        | log      | event             |
+        | standard | parameter-changed |
 
       @req:IDIS-6.10-c @needs:ciphered-client=management
       Examples:

@@ -60,15 +60,15 @@ Feature: The objects of an IDIS meter
   @id:idis-push-scripts @req:IDIS-7.2.1-d @catches:push-scripts-swapped
   Scenario: Each push script invokes its own push setup
     Then the push script table has these scripts, for each push setup that the meter has
-      | script | service | class | logical name     | method |
-      | 1      | 2       | 40    | 0-1:25.9.0.255   | 1      |
-      | 2      | 2       | 40    | 0-2:25.9.0.255   | 1      |
-      | 3      | 2       | 40    | 0-3:25.9.0.255   | 1      |
-      | 4      | 2       | 40    | 0-4:25.9.0.255   | 1      |
-      | 5      | 2       | 40    | 0-0:25.9.0.255   | 1      |
-      | 6      | 2       | 40    | 0-7:25.9.0.255   | 1      |
-      | 7      | 2       | 40    | 0-5:25.9.0.255   | 1      |
-      | 8      | 2       | 40    | 0-6:25.9.0.255   | 1      |
+      | script | service | class | logical name     | method | parameter |
+      | 1      | 2       | 40    | 0-1:25.9.0.255   | 1      | 0         |
+      | 2      | 2       | 40    | 0-2:25.9.0.255   | 1      | 0         |
+      | 3      | 2       | 40    | 0-3:25.9.0.255   | 1      | 0         |
+      | 4      | 2       | 40    | 0-4:25.9.0.255   | 1      | 0         |
+      | 5      | 2       | 40    | 0-0:25.9.0.255   | 1      | 0         |
+      | 6      | 2       | 40    | 0-7:25.9.0.255   | 1      | 0         |
+      | 7      | 2       | 40    | 0-5:25.9.0.255   | 1      | 0         |
+      | 8      | 2       | 40    | 0-6:25.9.0.255   | 1      | 0         |
 
   Rule: The IP setup leads to the access medium
 

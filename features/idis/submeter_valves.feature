@@ -139,7 +139,7 @@ Feature: The valves of the submeters
         | 3 | 180  |
         | 4 | 190  |
 
-    @id:idis-valve-alarm @req:IDIS-10-e164 @needs:optional-events=valve-alarm @needs:mbus-valve-alarm-bit
+    @id:idis-valve-alarm @req:IDIS-10-e164 @needs:optional-events=valve-alarm
     @catches:mbus-events-all-for-next-channel
     Scenario Outline: The submeter on channel <n> reports a valve alarm
       Given the bench watches the M-Bus control <n> log

@@ -87,7 +87,7 @@ Feature: Submeters on the wired M-Bus
         | mbus-permanent-error-3 | 126  |
         | mbus-permanent-error-4 | 136  |
 
-      @req:IDIS-10-e102 @needs:mbus-fraud-bit
+      @req:IDIS-10-e102
       Examples:
         | event                | code |
         | mbus-fraud-attempt-1 | 103  |

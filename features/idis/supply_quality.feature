@@ -193,4 +193,4 @@ Feature: Quality of supply
     @needs:optional-events=bad-voltage-quality-l1 @needs:stimulus=voltage-l1
     Scenario: Twenty minutes at 92 % are normal
       When L1 is at 92 % of the nominal voltage for 21 minutes
-      Then the power quality log gains no event 92
+      Then the meter does not call the voltage bad with event 92

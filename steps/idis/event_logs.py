@@ -1,11 +1,12 @@
 """What IDIS asks of every event log: its codes, capacity, event object, range and reset."""
 
-from pytest_bdd import parsers, then, when
+from pytest_bdd import given, parsers, then, when
 
 from meterbench.clients.event_log import WatchedLogs
 from meterbench.clients.meter import Meter
 from meterbench.clock import Clock
 from meterbench.lab.declaration import Declaration
+from meterbench.lab.lab_file import Timeouts
 from meterbench.protocols.dlms.data import DataType, integer
 from meterbench.protocols.dlms.profile import SortMethod, is_omitted
 from meterbench.protocols.dlms.services import AccessResult
@@ -19,6 +20,18 @@ _FEWEST_TIMES = 3
 
 def _logs_of(declaration: Declaration) -> list[str]:
     return [name for name in LOGS if name in declaration.objects]
+
+
+@given(parsers.re(f"the entries of the {LOG} may be overwritten"))
+def log_may_be_overwritten(meter: Meter, watched_logs: WatchedLogs, log: str) -> None:
+    meter.changes.require(Change.DATA, "filling a log")
+    meter.changes.cannot_undo(f"the entries of the log {watched_logs.spec(log).obis} were overwritten")
+
+
+@given(parsers.re(f"that has left an entry in the {LOG}"))
+def log_has_grown(watched_logs: WatchedLogs, timeouts: Timeouts, log: str) -> None:
+    if not watched_logs[log].await_codes(bool, timeouts.event):
+        raise Inconclusive(f"what the bench did left no entry in the {log} log")
 
 
 @when(parsers.re(f"the head end resets the {LOG} twice"))
@@ -71,9 +84,10 @@ def log_has_room(meter: Meter, watched_logs: WatchedLogs, log: str, count: str) 
 
 @then(parsers.re(rf"the {LOG} holds at least (?P<count>\d+) entries"))
 def log_holds(watched_logs: WatchedLogs, log: str, count: str) -> None:
-    if not watched_logs[log].new():
-        raise Inconclusive(f"what the bench did left no entry in the {log} log")
-    held = len(watched_logs[log].all())
+    """A meter may log only the first of the bench's attempts, and then has not filled the log."""
+    new, held = len(watched_logs[log].new()), len(watched_logs[log].all())
+    if held < int(count) and new < _FEWEST_TIMES:
+        raise Inconclusive(f"what the bench did left only {new} entries in the {log} log")
     expect(held, "the number of entries").to_meet(held >= int(count), f"at least {count}", watched_logs[log].evidence)
 
 

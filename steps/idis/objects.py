@@ -68,10 +68,10 @@ def push_scripts_are(meter: Meter, declaration: Declaration, datatable: list[lis
         expect(reading.result, "the push script table").to_meet(False, "its scripts", reading.exchange)
     scripts = {number.integer: actions for number, actions in (each.members(2) for each in reading.value.items)}
     findings = Findings("scripts", "as in the table")
-    for number, service, class_id, name, method in datatable[1:]:
+    for number, service, class_id, name, method, parameter in datatable[1:]:
         if Obis.parse(name) not in listed:
             continue
-        wanted = _action_text(int(service), int(class_id), Obis.parse(name), int(method))
+        wanted = _action_text(int(service), int(class_id), Obis.parse(name), int(method), parameter)
         actions = scripts[int(number)].items if int(number) in scripts else ()
         got = "; ".join(map(_described, actions)) or "no action"
         if got == wanted:
@@ -82,12 +82,12 @@ def push_scripts_are(meter: Meter, declaration: Declaration, datatable: list[lis
 
 
 def _described(action: Data) -> str:
-    service, class_id, name, index, _ = action.members(5)
-    return _action_text(service.integer, class_id.integer, Obis(name.octets), index.integer)
+    service, class_id, name, index, parameter = action.members(5)
+    return _action_text(service.integer, class_id.integer, Obis(name.octets), index.integer, parameter.plain())
 
 
-def _action_text(service: int, class_id: int, name: Obis, index: int) -> str:
-    return f"service {service} on {name} of class {class_id}, index {index}"
+def _action_text(service: int, class_id: int, name: Obis, index: int, parameter: str) -> str:
+    return f"service {service} on {name} of class {class_id}, index {index}, with {parameter}"
 
 
 @then(parsers.parse("it lists an IPv4 setup {ipv4} or an IPv6 setup {ipv6}"))

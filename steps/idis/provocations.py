@@ -91,6 +91,8 @@ class Provoker:
         changed = [try_change(self.meter, each, Data(old.type, old.value + 1)) for each, old in values.items()]
         if not any(changed):
             raise Inconclusive("the meter lets the bench change none of its time thresholds")
+        # "One or more parameters": a meter may log them together, when the association ends.
+        self.meter.close()
 
     def key_changed(self) -> None:
         if (outcome := self._fixture("security_setup").transfer_spare(KeyId.AUTHENTICATION)).refused:
@@ -194,6 +196,8 @@ class Provoker:
         return channel
 
     def _report_status(self, family: str, number: int) -> None:
+        if family in _DECLARED_BITS and _DECLARED_BITS[family] not in self.declaration.options:
+            raise Inconclusive(f"the text names no status bit for {family}; declare {_DECLARED_BITS[family]}")
         channel = self._channel(number)
         bit = _STATUS_BITS.get(family) or int(str(self.declaration.options[_DECLARED_BITS[family]]))
         channel.submeter.set_status_bit(bit)

@@ -140,9 +140,28 @@ def await_quality_verdict(logs: WatchedLogs, timeouts: Timeouts) -> list[int]:
     return [code for code in new if code in verdicts]
 
 
+def _was_bad_before(logs: WatchedLogs, code: int) -> bool:
+    """A week that is bad stays so, and a meter may say that more than once."""
+    log = logs["power quality"]
+    return sum(event.code == code for event in log.all()) > log.new_codes().count(code)
+
+
+@then(parsers.parse("the meter does not call the voltage bad with event {code:d}"))
+def quality_is_normal(watched_logs: WatchedLogs, clock: Clock, timeouts: Timeouts, code: int) -> None:
+    clock.sleep(timeouts.quiet)
+    log = watched_logs["power quality"]
+    new = log.new_codes()
+    if code in new and _was_bad_before(watched_logs, code):
+        raise Inconclusive(f"the log already held event {code}, so the week may have been bad before this case")
+    expect(new, "the new events").to_meet(code not in new, f"no event {code}", log.evidence)
+
+
 @then(parsers.parse("of the events of bad voltage quality, the meter logs {code:d} alone"))
 def quality_is_bad(watched_logs: WatchedLogs, timeouts: Timeouts, code: int) -> None:
-    logged = sorted(set(await_quality_verdict(watched_logs, timeouts)))
+    verdicts = await_quality_verdict(watched_logs, timeouts)
+    logged = sorted({each for each in verdicts if each == code or not _was_bad_before(watched_logs, each)})
+    if not logged:
+        raise Inconclusive("the meter has only repeated its verdict on another phase")
     expect(logged, "the events of bad voltage quality").to_be([code], watched_logs["power quality"].evidence)
 
 
