@@ -27,6 +27,8 @@ def next_push(alarms: AlarmClient, timeouts: Timeouts, subject: str = "the push"
             f"no push reached {alarms.listener.address} in {timeouts.event:g} s; can the meter reach it?"
         )
     if push is None:
+        # A cause may have taken the meter's own supply, and then this read leaves the case inconclusive.
+        alarms.read("register", 1)
         expect(f"nothing in {timeouts.event:g} s", subject).to_meet(False, "a push", alarms.meter.last_exchange)
     assert push is not None
     return push
