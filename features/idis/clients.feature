@@ -114,6 +114,12 @@ Feature: The three clients and their services
       When the pre-established client sends that message
       Then the meter has that message
 
+    # Table 36 has it send the time, and 6.6.1 sets the time with SET.
+    @id:idis-pre-established-time @req:IDIS-8.2.2-f @changes:clock @changes:data @catches:pre-established-client-needs-aarq
+    Scenario: It sets the clock
+      When the pre-established client sets the clock 600 s ahead
+      Then the clock has made that step
+
     # Of the uses that table 36 names, image transfer is the one that cannot do without ACTION.
     @id:idis-pre-established-action @req:IDIS-8.2.2-f @needs:firmware-image @changes:firmware
     @catches:pre-established-client-cannot-invoke

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 from pytest_bdd import given, parsers, then, when
@@ -22,6 +22,7 @@ from meterbench.lab.lab_file import Timeouts
 from meterbench.protocols.dlms import apdu, security
 from meterbench.protocols.dlms.calendar import SpecialDay, read_special_days
 from meterbench.protocols.dlms.data import Data, DataType
+from meterbench.protocols.dlms.date_time import DateTime
 from meterbench.protocols.dlms.general_blocks import BLOCK_HEADER, unconfirmed_blocks
 from meterbench.protocols.dlms.recurrence import DatePattern
 from meterbench.protocols.dlms.services import GetResponse
@@ -30,6 +31,7 @@ from meterbench.specs.vocabulary import Change
 from meterbench.transports.errors import LinkError
 from meterbench.transports.schemes import open_link
 from meterbench.transports.trace import Entry, Exchange
+from steps.idis.clock import Step
 from steps.idis.push_triggers import OBJECTS
 from steps.refusals import note_failed_attempt
 
@@ -199,6 +201,19 @@ def invoke_unconfirmed(
         raise Inconclusive(f"client {ADDRESS} can invoke neither method, and the text gives it no right to")
 
 
+@when(parsers.parse("the pre-established client sets the clock {seconds:d} s ahead"), target_fixture="clock_step")
+def send_time(
+    pre_established: PreEstablishedClient, meter_time: MeterTime, clock: Clock, timeouts: Timeouts, seconds: int
+) -> Step:
+    meter_time.preserve()
+    old = meter_time.now()
+    new = old + timedelta(seconds=seconds)
+    request = pre_established.protect(set_request(CLOCK.value, DateTime.local(new).to_data()))
+    sent = pre_established.send([request], f"SET {CLOCK.value}")
+    poll(clock, meter_time.now, lambda shown: shown >= new, timeouts.quiet)
+    return Step(old, new, sent.time)
+
+
 @when(parsers.parse("a GET comes from client {address:d}"), target_fixture="stray_answers")
 def get_as(
     conversation: Conversation, pre_established: PreEstablishedClient, timeouts: Timeouts, address: int
@@ -223,6 +238,14 @@ def get_as(
     return replies
 
 
+@then("the clock has made that step")
+def step_is_made(meter: Meter, clock: Clock, clock_step: Step) -> None:
+    """The network may delay the request, so half of the step is enough to tell."""
+    step = (clock_step.new - clock_step.old).total_seconds()
+    moved = (meter.time().wall - clock_step.old).total_seconds() - (clock.now() - clock_step.made)
+    expect(round(moved), "the step of the clock").to_lie_between(step / 2, step * 3 / 2, "s", meter.last_exchange)
+
+
 @then("it gets no value")
 def no_value(stray_answers: list[Reply]) -> None:
     served = [each for each in stray_answers if isinstance(each.message, GetResponse)]
@@ -237,21 +260,23 @@ def meter_has_message(
     declaration: Declaration,
     timeouts: Timeouts,
 ) -> None:
-    """Only table 5 gives client 102 this right. A meter without CIP has to show that it grants it."""
     text, shown = consumer_message.newest, consumer_message.shown(timeouts.event)
     evidence = consumer_message.evidence
-    if (
-        shown != text
-        and not declaration.meets("cip")
-        and not _takes_ordinary_message(pre_established, consumer_message, timeouts)
-    ):
-        raise Inconclusive(f"client {ADDRESS} did not write the consumer message, and without CIP may lack that right")
+    if shown != text:
+        require_message_right(pre_established, consumer_message, declaration, timeouts)
     expect(shown.plain()[:40], "the consumer message").to_meet(shown == text, text.plain()[:40], evidence)
 
 
-def _takes_ordinary_message(client: PreEstablishedClient, message: ConsumerMessage, timeouts: Timeouts) -> bool:
-    send_message(client, message)
-    return message.shown(timeouts.event) == message.newest
+def require_message_right(
+    client: PreEstablishedClient, message: ConsumerMessage, declaration: Declaration, timeouts: Timeouts
+) -> None:
+    """Only table 5 gives client 102 this right. A meter without CIP has to show that it grants it."""
+    if not declaration.meets("cip"):
+        send_message(client, message)
+        if message.shown(timeouts.event) != message.newest:
+            raise Inconclusive(
+                f"client {ADDRESS} did not write the consumer message, and without CIP may lack that right"
+            )
 
 
 def _require_message(consumer_message: ConsumerMessage, timeouts: Timeouts) -> None:

@@ -13,6 +13,7 @@ from meterbench.clients.pre_established import ADDRESS, UNCONFIRMED, PreEstablis
 from meterbench.clients.push_setup import PushClient
 from meterbench.clients.sms_listener import SmsListener
 from meterbench.clock import Clock
+from meterbench.lab.declaration import Declaration
 from meterbench.lab.lab_file import Timeouts
 from meterbench.protocols.dlms import short_wrapper
 from meterbench.protocols.dlms.general_blocks import unconfirmed_blocks
@@ -24,7 +25,7 @@ from meterbench.results.checks import Inconclusive, expect
 from meterbench.transports.trace import Entry
 from steps.alarms import CountedMessages
 from steps.idis.connectivity import require_mobile_path
-from steps.idis.pre_established import Invocation, invoke_harmlessly, request_of_size
+from steps.idis.pre_established import Invocation, invoke_harmlessly, request_of_size, require_message_right
 from steps.idis.push_content import Destinations
 from steps.idis.push_triggers import OBJECTS, SETUP, Pushing, expect_own
 from steps.refusals import note_failed_attempt
@@ -143,10 +144,13 @@ def alternate_reads_and_pushes(pushing: Pushing, push_client: PushClient, meter:
 
 
 @then("the meter has carried out that SMS")
-def sms_is_carried_out(sms_sender: SmsSender, pushing: Pushing, sms_listener: SmsListener) -> None:
+def sms_is_carried_out(
+    sms_sender: SmsSender, pushing: Pushing, sms_listener: SmsListener, declaration: Declaration
+) -> None:
     done, evidence = sms_sender.was_carried_out(pushing.timeouts.event), sms_sender.message.evidence
     if not done:
         require_mobile_path(pushing, sms_listener)
+        require_message_right(sms_sender.client, sms_sender.message, declaration, pushing.timeouts)
     expect("the new one" if done else "the old one", "the consumer message").to_be("the new one", evidence)
     order = "source first" if sms_sender.source_first else "destination first"
     expect(order, _ORDER, inferred=True).to_be("destination first")
