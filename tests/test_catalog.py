@@ -55,7 +55,7 @@ def test_only_takes_a_case_an_outline_a_requirement_a_section_or_a_profile():
     assert ids("han-rearm-control-mode[3]") == {"han-rearm-control-mode[3]"}
     assert len(ids("han-rearm-control-mode")) == 6
     assert ids("eredes-r070") == {"han-rearm-event", "han-rearm-refused-no-event"}
-    assert ids("DTC-7.2.3.4-f") < ids("DTC-7.2.3.4") <= ids("DTC-7.2") < ids("dtc")
+    assert ids("DTC-7.2.3.4-f") < ids("DTC-7.2.3.4") <= ids("DTC-7.2") < ids("dtc", "interop")
     assert ids("han") and all(name.startswith("han-") for name in ids("han"))
     assert all(name.startswith("eredes-") for name in ids("eredes"))
 
