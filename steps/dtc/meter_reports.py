@@ -113,6 +113,8 @@ def read_report(concentrator: Concentrator, meter: Meter, interference: Interfer
     concentrator.now()
     before = values.read(each for each in fields_of(name).values() if each.moving)
     start, lead = clock.now(), meter.time().instant(meter.zone) - clock.now()
+    # The concentrator is the same client, and would leave an open association behind in its counter.
+    meter.close()
     if MESSAGES[name].synchronous:
         answer, request = concentrator.ask_now(name, [meter.id]), None
         parts, evidence = answer.report.parts(meter.id), answer.exchange
