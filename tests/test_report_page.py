@@ -53,6 +53,7 @@ def open_page(browser):
 
 def test_a_failure_is_found_by_the_filter_and_shows_its_diagram_and_its_bytes(open_page, folder):
     page = open_page(folder / "report.html")
+    expect(page.locator("#pairs")).to_have_count(0)
     page.select_option("#case-verdict", "fail")
     page.select_option("#case-device", "bte-direct")
     expect(page.locator(".case")).to_have_count(1)
@@ -77,6 +78,34 @@ def test_the_matrix_leads_from_a_requirement_to_its_cases(open_page, folder):
     expect(page.locator("#requirement-rows tr:visible")).to_have_count(1)
     page.click("#requirement-rows tr:visible button[data-verdict=fail]")
     expect(page.locator(".case summary").first).to_contain_text("han-rearm-locked")
+
+
+def test_a_cell_of_the_pairs_has_its_own_verdict_and_leads_to_its_evidence(open_page, tmp_path):
+    """The fault is one of a meter's HAN port, and the single-phase meter has no rearm."""
+    only = ["--only=interop-chain-rearm", "--only=interop-chain-disconnect[MBH0000000212]"]
+    assert meterbench("run", "--fault=rearm-leaves-breaker-open", *only, "--out", tmp_path).returncode == 1
+    record = json.loads((tmp_path / "results.json").read_text())
+    # The emulated lab has no meter under both concentrators.
+    secure = next(each for each in record["cases"] if each["meter"]["id"] == "MBH0000000121")
+    record["cases"].append(secure | {"device": "concentrator-other", "verdict": "inconclusive", "failure": None})
+    for case in record["cases"]:
+        case["meter"]["product"]["model"] = HOSTILE
+    (tmp_path / "results.json").write_text(json.dumps(record))
+    assert meterbench("report", tmp_path).returncode == 0
+    page = open_page(tmp_path / "report.html")
+    rows = page.locator("#pairs tbody tr")
+    expect(page.locator("#pairs thead th")).to_contain_text(["Meter", "concentrator", "concentrator-other"])
+    expect(rows.locator("th")).to_contain_text(["MBH0000000101", "MBH0000000121", "MBH0000000212"])
+    cells = ["1 fail", "not paired", "1 fail", "1 inconclusive", "not paired", "1 pass, 1 not-applicable"]
+    expect(rows.locator("td")).to_contain_text(cells)
+    expect(rows.locator(".verdict")).to_have_text(["fail", "fail", "inconclusive", "pass"])
+    expect(rows.first).to_contain_text(HOSTILE)
+
+    rows.nth(1).locator(".verdict").last.click()
+    expect(page.locator(".case summary code")).to_have_text(["concentrator-other interop-chain-rearm[MBH0000000121]"])
+    rows.first.locator("button[data-case]").click()
+    expect(page.locator(".case pre.failure")).to_contain_text("interop-chain-rearm[MBH0000000101]")
+    expect(page.locator("svg.diagram .on-dark")).to_contain_text(["concentrator", "MBH0000000101"])
 
 
 def test_text_from_a_device_stays_text(open_page, folder, tmp_path):

@@ -1,0 +1,1 @@
+"""Steps for a head end, a concentrator and a meter together."""
