@@ -86,7 +86,7 @@ def test_a_cell_of_the_pairs_has_its_own_verdict_and_leads_to_its_evidence(open_
     assert meterbench("run", "--fault=rearm-leaves-breaker-open", *only, "--out", tmp_path).returncode == 1
     record = json.loads((tmp_path / "results.json").read_text())
     # The emulated lab has no meter under both concentrators.
-    secure = next(each for each in record["cases"] if each["meter"]["id"] == "MBH0000000121")
+    secure = next(each for each in record["cases"] if each["meter"]["id"] == "MBH0000000131")
     record["cases"].append(secure | {"device": "concentrator-other", "verdict": "inconclusive", "failure": None})
     for case in record["cases"]:
         case["meter"]["product"]["model"] = HOSTILE
@@ -95,14 +95,14 @@ def test_a_cell_of_the_pairs_has_its_own_verdict_and_leads_to_its_evidence(open_
     page = open_page(tmp_path / "report.html")
     rows = page.locator("#pairs tbody tr")
     expect(page.locator("#pairs thead th")).to_contain_text(["Meter", "concentrator", "concentrator-other"])
-    expect(rows.locator("th")).to_contain_text(["MBH0000000101", "MBH0000000121", "MBH0000000212"])
+    expect(rows.locator("th")).to_contain_text(["MBH0000000101", "MBH0000000131", "MBH0000000212"])
     cells = ["1 fail", "not paired", "1 fail", "1 inconclusive", "not paired", "1 pass, 1 not-applicable"]
     expect(rows.locator("td")).to_contain_text(cells)
     expect(rows.locator(".verdict")).to_have_text(["fail", "fail", "inconclusive", "pass"])
     expect(rows.first).to_contain_text(HOSTILE)
 
     rows.nth(1).locator(".verdict").last.click()
-    expect(page.locator(".case summary code")).to_have_text(["concentrator-other interop-chain-rearm[MBH0000000121]"])
+    expect(page.locator(".case summary code")).to_have_text(["concentrator-other interop-chain-rearm[MBH0000000131]"])
     rows.first.locator("button[data-case]").click()
     expect(page.locator(".case pre.failure")).to_contain_text("interop-chain-rearm[MBH0000000101]")
     expect(page.locator("svg.diagram .on-dark")).to_contain_text(["concentrator", "MBH0000000101"])
