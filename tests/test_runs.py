@@ -147,6 +147,7 @@ def test_a_devices_text_stays_text_in_every_report(bench):
 
 
 def test_the_han_rearm_passes_on_the_wall_clock(bench):
-    done = bench("run", "--only", "EREDES-R131", "--only", "EREDES-R133", "--real-time", "-n", "5")
+    only = ("han-rearm-success", "han-rearm-not-ready", "han-rearm-internal-error", "EREDES-R133")
+    done = bench("run", *(f"--only={each}" for each in only), "--real-time", "-n", "5")
     assert done.status == 0, done.out
     assert next(case["seconds"] for case in done.record["cases"] if case["id"] == "han-rearm-unlocked") > 16
