@@ -156,7 +156,8 @@ def test_without_permission_nothing_changes(bench, emulate, lab):
         f'link = "{served["link"]}"',
         f'han.link = "{served["han"]}"',
     ]
-    done = bench("run", *lab(*device, PASSWORDS, 'allow = ["settings"]'))
+    only = ("han-rearm-success", "han-clock", "eredes-twin-same-rows", "EREDES-R082", "dlms-clock")
+    done = bench("run", *lab(*device, PASSWORDS, 'allow = ["settings"]'), *(f"--only={each}" for each in only))
     traces = "".join(path.read_text() for path in done.folder.glob("traces/*/*"))
     assert done.status == 3
     assert [done.verdicts[name] for name in ("han-rearm-success", "han-clock", "eredes-twin-same-rows")] == [

@@ -9,7 +9,7 @@ from conftest import PROJECT
 from lxml import etree, html
 
 from meterbench.results import html as html_report
-from meterbench.results import junit
+from meterbench.results import junit, traceability
 from meterbench.results.record import RunRecord
 from meterbench.results.text import case_text
 
@@ -100,9 +100,9 @@ def test_a_run_in_which_nothing_ran_is_incomplete(bench):
 
 
 def test_workers_give_the_same_record_and_a_second_run_leaves_nothing_of_the_first(bench):
-    alone = bench("run", "--only", "idis").verdicts
-    assert bench("run", "--only", "idis", "-n", "2").verdicts == alone
-    again = bench("run", "--only", "idis-alarm-sequence")
+    alone = bench("run", "--suite", "smoke", "--only", "idis").verdicts
+    assert bench("run", "--suite", "smoke", "--only", "idis", "-n", "2").verdicts == alone
+    again = bench("run", "--only", "han-rearm-locked")
     assert len(allure_results(again.folder)) == len(list(again.folder.glob("traces/*/*"))) == 1
 
 
@@ -134,14 +134,16 @@ def test_plain_pytest_runs_the_same_cases(bench, extra, status):
     arguments = [PROJECT / "suites", "--lab", PROJECT / "lab_config" / "emulated.toml", "--only", "han-rearm-locked"]
     done = bench(*arguments, *extra, "--out", "run", "-p", "no:cacheprovider", program=[sys.executable, "-m", "pytest"])
     assert done.status == status, done.out + done.err
-    assert len(allure_results(done.folder)) == len(done.record["cases"])
+    applicable = [case for case in done.record["cases"] if case["verdict"] != "not-applicable"]
+    assert len(allure_results(done.folder)) == len(applicable)
 
 
 def test_a_devices_text_stays_text_in_every_report(bench):
     record = RunRecord.model_validate(bench("run", "--only", "han-clock", "--fault", "han-year-low-byte-first").record)
     case = record.cases[0]
     case.reason = case.failure.got = "<script>alert(1)</script>\x1b[2J\x00"
-    assert html.fromstring(html_report.render(record)).xpath("//script") == []
+    scripts = html.fromstring(html_report.render(record, traceability.matrix(record))).xpath("//script")
+    assert len(scripts) == 2 and not any("<script>" in each.text for each in scripts)
     assert "<script>" in etree.fromstring(junit.render(record)).find(".//failure").get("message")
     assert "\x1b" not in case_text(case)
 

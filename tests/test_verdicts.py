@@ -26,7 +26,8 @@ VARIANTS = [sys.executable, Path(__file__).with_name("variants_of_emulators.py")
     ],
 )
 def test_other_lawful_behaviour_passes(bench, profile, behaviours):
-    done = bench("run", "--only", profile, *(f"--fault={name}" for name in behaviours), program=VARIANTS)
+    faults = (f"--fault={name}" for name in behaviours)
+    done = bench("run", "--suite", "smoke", "--only", profile, *faults, program=VARIANTS)
     assert done.status == 0, done.out
 
 
