@@ -3,6 +3,8 @@
 import sys
 from pathlib import Path
 
+import pytest
+
 from meterbench.plugins import modules_in
 
 _ROOT = Path(__file__).resolve().parents[1]
@@ -10,4 +12,9 @@ _ROOT = Path(__file__).resolve().parents[1]
 if str(_ROOT) not in sys.path:
     sys.path.insert(0, str(_ROOT))
 
-pytest_plugins = [name for package in ("fixtures", "steps") for name in modules_in(_ROOT / package, package)]
+
+def pytest_addoption(pluginmanager: pytest.PytestPluginManager) -> None:
+    """For each name in `pytest_plugins`, pytest would read the entry points of every installed package."""
+    for package in ("fixtures", "steps"):
+        for name in modules_in(_ROOT / package, package):
+            pluginmanager.import_plugin(name)
