@@ -44,10 +44,6 @@ def provider_for(name: str, stimuli: Mapping[str, StimulusSettings], timeouts: T
     return apply
 
 
-def command_provider(stimuli: Mapping[str, StimulusSettings], timeout: float) -> Provider:
-    return provider_for("the concentrator", stimuli, Timeouts(event=timeout))
-
-
 def _run_command(stimulus: str, arguments: list[str], timeout: float) -> None:
     try:
         done = subprocess.run(arguments, stdin=subprocess.DEVNULL, capture_output=True, timeout=timeout, check=False)
