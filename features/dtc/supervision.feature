@@ -146,6 +146,60 @@ Feature: The supervision meter, and the statistics of communication
       Given the concentrator has CurrentRatio 240
       Then S06 of the supervision meter has Ip 240 times Is
 
+  @changes:settings @changes:data
+  Rule: B09, B29 and B30 configure it
+
+    # The second value of a row is for a meter that already has the first.
+    @id:dtc-supervision-b09 @req:DTC-8.2-svm-b @catches:supervision-b09-current-only @catches:supervision-ratio-fixed
+    Scenario: B09 sets the transformer ratios and the demand period
+      When B09 gives the supervision meter these parameters
+        | Ip         | 1200 | 1500 |
+        | Is         | 5    | 5    |
+        | Tp         | 400  | 230  |
+        | Ts         | 400  | 230  |
+        | DemandIntP | 600  | 900  |
+      Then the supervision meter's status is success
+      And S06 of the supervision meter has those parameters
+
+    @id:dtc-supervision-b29 @req:DTC-9.9-svm @req:DTC-9.9-svm-cleared @req:DTC-8.9-b
+    @needs:long-runs @needs:own-stimulus=reactive-load
+    @needs:own-stimulus=voltage-l1 @needs:own-stimulus=voltage-l2 @needs:own-stimulus=voltage-l3
+    @needs:own-stimulus=current-l1 @needs:own-stimulus=current-l2 @needs:own-stimulus=current-l3
+    @catches:supervision-phases-swapped @catches:supervision-profile-kept @catches:supervision-eight-channels
+    Scenario: The load profile takes 14 tags, with the energies of each phase
+      Given the transformer has these values
+        | voltage-l1    | 220 |
+        | voltage-l2    | 230 |
+        | voltage-l3    | 240 |
+        | current-l1    | 100 |
+        | current-l2    | 200 |
+        | current-l3    | 300 |
+        | reactive-load | 0   |
+      And the bench watches the concentrator's own log
+      When B29 gives the supervision meter the channels Fh Bc AItot AIi LAvgVL1 LAvgVL2 LAvgVL3 AItotL1 AItotL2 AItotL3 AIiL1 AIiL2 AIiL3 AEiL1
+      Then the supervision meter's status is success
+      And the concentrator logs the event 7/2
+      When the head end requests its S29 after two whole periods
+      Then that S29 has no entry from before the order, and each has the channels Fh Bc AItot AIi LAvgVL1 LAvgVL2 LAvgVL3 AItotL1 AItotL2 AItotL3 AIiL1 AIiL2 AIiL3 AEiL1
+      And its last entry has these averages, in V for a voltage and in W for an energy
+        | LAvgVL1 | 220    |
+        | LAvgVL2 | 230    |
+        | LAvgVL3 | 240    |
+        | AItot   | 140000 |
+        | AItotL1 | 22000  |
+        | AItotL2 | 46000  |
+        | AItotL3 | 72000  |
+        | AIi     | 140000 |
+        | AIiL1   | 22000  |
+        | AIiL2   | 46000  |
+        | AIiL3   | 72000  |
+        | AEiL1   | 0      |
+
+    @id:dtc-supervision-b30 @req:DTC-8.1.5-svm-b30 @needs:long-runs @catches:supervision-b30-ignored
+    Scenario: B30 is optional, and is never confirmed without effect
+      When B30 leaves only the active energies in the supervision meter's daily billing
+      Then that order is answered with an error, or the next midnight's S05 has no other energy
+
   @needs:meters=2 @needs:prime-meter @needs:stimulus=plc-link @needs:long-runs
   Rule: The statistics count a meter in failure as not active
 

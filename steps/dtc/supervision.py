@@ -57,6 +57,11 @@ def ask_own(
     return taken(concentrator.ask(report, [supervision_meter_id(concentrator.id)], start, end))
 
 
+def own_parameters(concentrator: Concentrator) -> tuple[dict[str, str], Exchange]:
+    transaction = ask_own(concentrator, "S06")
+    return next(iter(own_records(concentrator, transaction)), {}), transaction.report_evidence("S06")
+
+
 def seconds_to_midnight(concentrator: Concentrator) -> float:
     tomorrow = datetime.fromtimestamp(concentrator.now(), concentrator.zone).date() + timedelta(1)
     return datetime.combine(tomorrow, time(), concentrator.zone).timestamp() - concentrator.now()
@@ -142,6 +147,8 @@ class Peak:
 )
 def exceed_maximum(concentrator: Concentrator, concentrator_stimuli: Stimuli) -> Peak:
     concentrator.changes.require(Change.DATA, "raising the maximum demand")
+    parameters, evidence = own_parameters(concentrator)
+    period = (parameters.get("DemandIntP") and number_in(parameters, "DemandIntP", evidence)) or DEMAND_SECONDS
     before = ask_own(concentrator, "S39")
     fields = next(iter(before.content("S39")), Record("Cnt")).children
     if not fields:
@@ -153,11 +160,11 @@ def exceed_maximum(concentrator: Concentrator, concentrator_stimuli: Stimuli) ->
     for level, seconds in ((1.2 * watts, 10), (0, 20)):
         concentrator_stimuli.apply("load", level)
         concentrator.clock.sleep(seconds)
-    concentrator.clock.sleep(DEMAND_SECONDS - concentrator.now() % DEMAND_SECONDS)
+    concentrator.clock.sleep(period - concentrator.now() % period)
     start = concentrator.now()
     concentrator_stimuli.apply("load", watts)
     concentrator_stimuli.apply("reactive-load", reactive)
-    concentrator.clock.sleep(2 * DEMAND_SECONDS + _AFTER_CLOSURE_SECONDS / 10)
+    concentrator.clock.sleep(2 * period + _AFTER_CLOSURE_SECONDS / 10)
     return Peak(watts, reactive, Moment(start, concentrator.now()))
 
 

@@ -9,14 +9,14 @@ from meterbench.clients.transaction import Transaction
 from meterbench.lab.stimuli import Stimuli
 from meterbench.protocols.stg.messages import Record
 from meterbench.results.checks import Inconclusive, expect
-from meterbench.specs.dtc_supervision import supervision_meter_id
+from meterbench.specs.dtc_supervision import ABSOLUTE_TOTALS, supervision_meter_id
 from meterbench.specs.vocabulary import Change
 from meterbench.transports.trace import Exchange
-from steps.dtc.supervision import ACCURACY, ask_own, number_in, own_records, seconds_to_midnight
+from steps.dtc.supervision import ACCURACY, ask_own, number_in, own_parameters, own_records, seconds_to_midnight
 from steps.flow import outcome_of, taken
 
 Reading = tuple[dict[str, str], Exchange]
-_TOTALS = ("AIa", "AEa", "R1a", "R2a", "R3a", "R4a")
+_TOTALS = tuple(f"{name}a" for name in ABSOLUTE_TOTALS)
 _SETTLING_SECONDS = 10
 _AROUND_MIDNIGHT_SECONDS = 120
 
@@ -137,8 +137,7 @@ def billing_agrees(concentrator: Concentrator, report: str) -> None:
 
 @then(parsers.parse("S06 of the supervision meter has Ip {ratio:d} times Is"))
 def ratio_is(concentrator: Concentrator, ratio: int) -> None:
-    transaction = ask_own(concentrator, "S06")
-    fields, evidence = next(iter(own_records(concentrator, transaction)), {}), transaction.report_evidence("S06")
+    fields, evidence = own_parameters(concentrator)
     primary, secondary = (number_in(fields, name, evidence) for name in ("Ip", "Is"))
     expect(f"{primary:g}/{secondary:g}", "Ip/Is").to_meet(
         primary == ratio * secondary > 0, f"a ratio of {ratio}", evidence

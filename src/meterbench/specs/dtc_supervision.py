@@ -11,6 +11,9 @@ PHASES = (1, 2, 3)
 CURVES = {"G03": "Av", "G04": "Max", "G05": "Min", "G06": "Mom"}
 # The usual demand period of the supervision meter (8.2).
 DEMAND_SECONDS = 900
+# The energies of its billing (9.10), and the most tags that a B29 may give it (9.9).
+ABSOLUTE_TOTALS = ("AI", "AE", "R1", "R2", "R3", "R4")
+MOST_CHANNELS = 23
 
 
 def curve_field(report: str, quantity: str, phase: int) -> str:

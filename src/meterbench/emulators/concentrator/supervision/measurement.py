@@ -21,6 +21,8 @@ from meterbench.specs.dtc_supervision import (
 
 _NOMINAL_VOLTS, _AMPERES_AT_REST = 230.0, 100.0
 _ENTRIES_KEPT = 4320
+# Its registers began before the oldest entry that it keeps.
+_COUNTED_BEFORE_START = 47 * 86400
 _MAXIMUM_RESET = (6, 34)
 Spans = list[tuple[float, float]]
 
@@ -54,6 +56,7 @@ class SupervisionMeter(Part):
         self.grid = Timeline(self._phases())
         self._since = self.dtc.clock.now()
         self._reset_at: float | None = None
+        self.demand_seconds = DEMAND_SECONDS
         self._captured_since = dict.fromkeys(CURVES, self._since)
 
     def id(self) -> str:
@@ -103,13 +106,17 @@ class SupervisionMeter(Part):
             }
         return Record(report, fields)
 
+    def watt_hours(self, quantity: str, phases: tuple[int, ...], moment: float) -> float:
+        spans = self.grid.spans(self._since - _COUNTED_BEFORE_START, moment)
+        return sum(seconds * power_of(QUANTITIES[quantity], phases, grid) for seconds, grid in spans) / 3600
+
     def demand(self, spans: Spans) -> float:
         return mean(spans)
 
     @own_report("S39")
     def maximum_demand(self, query: Query) -> list[Record]:
         self.require_own_meter(query)
-        periods = {end: self.grid.spans(end - DEMAND_SECONDS, end) for end in self._telling_periods()}
+        periods = {end: self.grid.spans(end - self.demand_seconds, end) for end in self._telling_periods()}
         fields = {"Fh": self.dtc.timestamp()}
         for name, counted in QUANTITIES.items():
             for suffix, chosen in {"": PHASES, **{f"a{phase}": (phase,) for phase in PHASES}}.items():
@@ -124,10 +131,10 @@ class SupervisionMeter(Part):
 
     def _telling_periods(self) -> list[float]:
         """The ends of the periods that can differ from the one before: those with a change, and the next."""
-        ends = {(each // DEMAND_SECONDS + later) * DEMAND_SECONDS for each in self.grid.changes() for later in (1, 2)}
+        period = self.demand_seconds
+        ends = {(each // period + later) * period for each in self.grid.changes() for later in (1, 2)}
         # After a reset, the first period that counts is the first whole one.
-        first = self._since // DEMAND_SECONDS if self._reset_at is None else self._reset_at // DEMAND_SECONDS + 2
-        first *= DEMAND_SECONDS
+        first = period * (self._since // period if self._reset_at is None else self._reset_at // period + 2)
         return sorted(end for end in {first, *ends} if first <= end <= self.dtc.clock.now())
 
     def reset_maximum_demand(self) -> None:

@@ -1,34 +1,32 @@
-"""The supervision meter among the other meters: its instant values (S21), billing, parameters (S06) and B28."""
+"""The supervision meter among the other meters: which reports and orders it takes, its S21 and its billing."""
 
 import math
 from datetime import datetime, time, timedelta
 
 from meterbench.emulators.concentrator.downlink import MeterFailure
 from meterbench.emulators.concentrator.parts import Part
-from meterbench.emulators.concentrator.supervision.measurement import QUANTITIES, Phase, SupervisionMeter, power_of
+from meterbench.emulators.concentrator.supervision.load_profile import SupervisionProfile
+from meterbench.emulators.concentrator.supervision.measurement import QUANTITIES, Phase, SupervisionMeter
+from meterbench.emulators.concentrator.supervision.parameters import SupervisionParameters
 from meterbench.emulators.concentrator.work import Query
 from meterbench.protocols.stg import statuses
 from meterbench.protocols.stg.messages import Record
-from meterbench.specs.dtc_schemas import outline
-from meterbench.specs.dtc_supervision import DEMAND_SECONDS, PHASES, supervision_meter_id
+from meterbench.specs.dtc_supervision import PHASES, supervision_meter_id
 
 _DAYS_KEPT = 45
 _DAILY, _MONTHLY = ("S05", "S5B"), ("S04", "S4B")
-_SECONDARY_AMPERES = 5
-_JOULES_IN_KWH = 3_600_000
 
 
 class SupervisionRegisters(Part):
-    def start(self) -> None:
-        self._counting_since = self.dtc.clock.now() - (_DAYS_KEPT + 2) * 86400
-
     def report_of_inner_meter(self, meter_id: str, query: Query) -> list[Record] | None:
         if meter_id != supervision_meter_id(self.dtc.id):
             return None
         if query.report == "S21":
             return [Record("S21", self.instant_values())]
         if query.report == "S06":
-            return [Record("S06", self.parameters())]
+            return [Record("S06", self.dtc.part(SupervisionParameters).report())]
+        if query.report == "S29":
+            return self.dtc.part(SupervisionProfile).entries(query)
         if query.report in (*_DAILY, *_MONTHLY):
             return [self.billing(query.report, midnight) for midnight in self.closures(query)]
         raise MeterFailure(statuses.NO_DATA)
@@ -37,17 +35,23 @@ class SupervisionRegisters(Part):
         # B06 is an order to the meter table, which does not have this meter.
         if meter_id != supervision_meter_id(self.dtc.id) or record.tag == "B06":
             return False
-        if (record.tag, list(record.fields)) != ("B28", ["MaxPowRst"]):
-            raise MeterFailure(statuses.REJECTED_BY_CONCENTRATOR)
-        self.dtc.part(SupervisionMeter).reset_maximum_demand()
+        if record.tag == "B09":
+            self.dtc.part(SupervisionParameters).change(record.fields)
+        elif record.tag == "B29":
+            self.dtc.part(SupervisionProfile).configure(record.fields)
+        elif (record.tag, list(record.fields)) == ("B28", ["MaxPowRst"]):
+            self.dtc.part(SupervisionMeter).reset_maximum_demand()
+        else:
+            self.refuse(record)
         return True
+
+    def refuse(self, record: Record) -> None:
+        """Its billing is fixed, which 9.10 permits."""
+        raise MeterFailure(statuses.REJECTED_BY_CONCENTRATOR)
 
     def energy(self, quantity: str, phases: tuple[int, ...], moment: float) -> int:
         """In kWh or kvarh."""
-        spans = self.dtc.part(SupervisionMeter).grid.spans(self._counting_since, moment)
-        return int(
-            sum(seconds * power_of(QUANTITIES[quantity], phases, grid) for seconds, grid in spans) / _JOULES_IN_KWH
-        )
+        return int(self.dtc.part(SupervisionMeter).watt_hours(quantity, phases, moment) / 1000)
 
     def energies(self, moment: float) -> dict[str, str]:
         sums = {"": PHASES, **{str(phase): (phase,) for phase in PHASES}}
@@ -87,22 +91,6 @@ class SupervisionRegisters(Part):
             start = (datetime.fromtimestamp(midnight, self.dtc.zone) - timedelta(1)).replace(day=1)
             times = {"Fhi": self.dtc.timestamp(start.timestamp()), "Fhf": self.dtc.timestamp(midnight)}
         return Record(report, {**times, "Ctr": "1", "Pt": "0"}, [Record("Value", totals)])
-
-    def current_ratio(self) -> float:
-        return float(self.dtc.settings.text("CurrentRatio"))
-
-    def parameters(self) -> dict[str, str]:
-        """What a supervision meter does not have is empty."""
-        own = {
-            "Fh": self.dtc.timestamp(),
-            "NS": supervision_meter_id(self.dtc.id)[3:],
-            "Vf": self.dtc.settings.text("Vf"),
-            "Ip": str(round(self.current_ratio() * _SECONDARY_AMPERES)),
-            "Is": str(_SECONDARY_AMPERES),
-            "DemandIntP": str(DEMAND_SECONDS),
-        }
-        shape = outline("S06").roots["Report"].children["Cnc"].children["Cnt"].children["S06"]
-        return dict.fromkeys(shape.fields, "") | own
 
     def closures(self, query: Query) -> list[float]:
         zone, now = self.dtc.zone, self.dtc.clock.now()

@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
+from meterbench.emulators.concentrator.supervision.load_profile import SupervisionProfile
 from meterbench.emulators.concentrator.supervision.measurement import Spans, SupervisionMeter
+from meterbench.emulators.concentrator.supervision.parameters import SupervisionParameters
 from meterbench.emulators.concentrator.supervision.registers import SupervisionRegisters
 from meterbench.emulators.concentrator.supervision.statistics import Statistics
 from meterbench.emulators.concentrator.work import Query
@@ -103,11 +105,51 @@ class DailyBillingOnly(SupervisionRegisters):
 
 
 @fault("supervision-ratio-fixed")
-class FixedRatio(SupervisionRegisters):
+class FixedRatio(SupervisionParameters):
     """Gives the factory's ratio in S06, whatever CurrentRatio is."""
 
     def current_ratio(self) -> float:
         return 200
+
+
+@fault("supervision-b09-current-only")
+class CurrentRatioOnly(SupervisionParameters):
+    """Takes Ip and Is from a B09, and passes over the rest."""
+
+    def change(self, fields: dict[str, str]) -> None:
+        super().change({name: text for name, text in fields.items() if name in ("Ip", "Is")})
+
+
+@fault("supervision-b30-ignored")
+class ConfirmsAnyOrder(SupervisionRegisters):
+    """Reports success for an order that its supervision meter does not have."""
+
+    def refuse(self, record: Record) -> None:
+        return
+
+
+@fault("supervision-phases-swapped")
+class SwapsPhases(SupervisionProfile):
+    """Captures the energy of L3 in the channels of L2."""
+
+    def value(self, channel: str, end: float) -> str:
+        return super().value(channel if channel.startswith("LAvg") else channel.replace("L2", "L3"), end)
+
+
+@fault("supervision-profile-kept")
+class KeepsEntries(SupervisionProfile):
+    """Keeps its old entries after a B29."""
+
+    def clear(self) -> None:
+        return
+
+
+@fault("supervision-eight-channels")
+class EightChannels(SupervisionProfile):
+    """Takes the first eight tags of a B29, and drops the others."""
+
+    def configure(self, fields: dict[str, str]) -> None:
+        super().configure(dict(list(fields.items())[:8]))
 
 
 @fault("temporary-failure-counted-as-active")
