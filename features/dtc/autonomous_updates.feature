@@ -74,6 +74,16 @@ Feature: Autonomous firmware updates
       When D09 asks for the update of meter 1, with a damaged image
       Then G14 comes to give meter 1 as "Rejected"
 
+    # A lower priority may get the line while a meter verifies its image, so that only warns.
+    @id:dtc-d09-priority @req:DTC-9.16-h @needs:meters=2 @needs:tap @changes:settings @catches:d09-priority-ignored
+    Scenario: The updates take their place in the queues
+      Given the concentrator has these parameters
+        | Priority    | Y  |
+        | MaxQueueNum | 20 |
+      When D09 updates two meters at priority 6, and during the first transfer requests come with priorities 7 and 5
+      Then the request of priority 5 is served before the second transfer
+      And the request of priority 7 should be served after the second transfer
+
     # Per is given both in seconds and in minutes; either reading passes.
     @id:dtc-d09-periodic-report @req:DTC-9.16-f @req:DTC-17 @catches:g14-always-daily
     Scenario: G14 comes with the period Per

@@ -118,3 +118,16 @@ Feature: The concentrator's events, and those of its meters
       When a client other than the concentrator opens the breaker
       Then head end 1 gets an S13 of group 2 with the code and time of the meter's log
       And D1 of that S13 is "1,0"
+
+    # 7.2.3 wants an event sent as soon as it is detected, so it may also overtake priorities 0 to 2.
+    @id:dtc-s13-priority @req:DTC-8.8-c
+    @needs:meters=3 @needs:prime-meter @needs:client=management @changes:supply
+    @catches:s13-at-normal-priority
+    Scenario: The event overtakes requests of priority 3
+      Given the concentrator has these parameters
+        | Priority    | Y  |
+        | MaxQueueNum | 20 |
+      And the breaker is connected
+      And the meter sends the events of its breaker spontaneously
+      When the breaker opens while 12 requests of priority 3 wait for the other meters
+      Then the S13 comes before the last two of those requests are answered

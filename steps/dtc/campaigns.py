@@ -1,7 +1,5 @@
 """Firmware updates that a concentrator makes by itself (D09, P09, G14, T13)."""
 
-from contextlib import suppress
-
 import pytest
 from pytest_bdd import given, parsers, then, when
 
@@ -14,7 +12,6 @@ from meterbench.lab.lab_file import Device
 from meterbench.protocols.stg.messages import Record
 from meterbench.results.checks import expect
 from meterbench.specs.vocabulary import Change
-from meterbench.transports.errors import LinkError
 from steps.dtc.firmware import MeterUpdate, meters_run, offer
 from steps.flow import taken
 
@@ -32,18 +29,20 @@ def campaigns(concentrator: Concentrator) -> CampaignList:
     return CampaignList(concentrator)
 
 
-def _send(
-    campaigns: CampaignList, entries: Entries, start: float = 0, end: float = _DAY, per: str = "1440"
+def send_campaign(
+    campaigns: CampaignList, entries: Entries, start: float = 0, end: float = _DAY, per: str = "1440", priority: int = 8
 ) -> Transaction:
     concentrator = campaigns.concentrator
     dates = {
         name: concentrator.timestamp(concentrator.now() + ahead)
         for name, ahead in (("ActDate", start), ("MaxDate", end))
     }
-    return taken(campaigns.send([Record("D09", dates | {"Per": per, "Priority": "8"}, campaigns.elements(entries))]))
+    return taken(
+        campaigns.send([Record("D09", dates | {"Per": per, "Priority": str(priority)}, campaigns.elements(entries))])
+    )
 
 
-def _range(first: str, last: str, versions: str, path: str) -> dict[str, str]:
+def meter_range(first: str, last: str, versions: str, path: str) -> dict[str, str]:
     return {
         "CntIni": first,
         "CntFin": last,
@@ -63,19 +62,19 @@ def set_range(
     concentrator: Concentrator, campaigns: CampaignList, device: Device, number: str, first: str, last: str
 ) -> Transaction:
     path = offer(concentrator, images_for(device.meters[0]).update)
-    return _send(campaigns, {f"Cntrg {number}": _range(first, last, _OTHER_VERSION, path)})
+    return send_campaign(campaigns, {f"Cntrg {number}": meter_range(first, last, _OTHER_VERSION, path)})
 
 
 @given(parsers.parse("D09 has set exclusion period {number:d} to the days {days}"), target_fixture="order")
 @when(parsers.parse("D09 sets exclusion period {number:d} to the days {days}"), target_fixture="order")
 def set_period(campaigns: CampaignList, number: int, days: str) -> Transaction:
-    return _send(campaigns, {f"ExPer {number}": _ALL_DAY | {"Period": days, "RemoveE": "N"}})
+    return send_campaign(campaigns, {f"ExPer {number}": _ALL_DAY | {"Period": days, "RemoveE": "N"}})
 
 
 @when(parsers.re(r"D09 removes (?P<kind>range|exclusion period) (?P<number>\d)"), target_fixture="order")
 def remove_element(campaigns: CampaignList, kind: str, number: str) -> Transaction:
     name = f"{'Cntrg' if kind == 'range' else 'ExPer'} {number}"
-    return _send(campaigns, {name: campaigns.removal(name, {})})
+    return send_campaign(campaigns, {name: campaigns.removal(name, {})})
 
 
 @given(parsers.re(rf"D09 has asked for the update of meter 1{_TERMS}"))
@@ -89,18 +88,14 @@ def start_campaign(
 ) -> None:
     update, chosen = meter_updates[0], (terms or "").split(" and ")
     image = update.images.update.damaged() if "a damaged image" in chosen else update.images.update
-    versions = (
-        _OTHER_VERSION
-        if "another version in VfList" in chosen
-        else ",".join(sorted(set(filter(None, update.before.values()))))
-    )
-    entries = {"Cntrg 1": _range(update.meter.id, update.meter.id, versions, offer(concentrator, image))}
+    versions = _OTHER_VERSION if "another version in VfList" in chosen else update.versions_before
+    entries = {"Cntrg 1": meter_range(update.meter.id, update.meter.id, versions, offer(concentrator, image))}
     if "an exclusion period of the whole week" in chosen:
         entries["ExPer 1"] = _ALL_DAY | {"RemoveE": "N"}
     dates = {"ActDate a week ahead": (7 * _DAY, 8 * _DAY), "MaxDate a week ago": (-8 * _DAY, -7 * _DAY)}
     start, end = dates.get(terms or "", (0, _DAY))
     notices.forget()
-    order = _send(campaigns, entries, start, end, "1" if "Per 1" in chosen else "1440")
+    order = send_campaign(campaigns, entries, start, end, "1" if "Per 1" in chosen else "1440")
     # An order with such dates may be rejected, or be stored.
     if terms not in dates:
         succeeded(order)
@@ -138,13 +133,7 @@ def configuration_is_empty(campaigns: CampaignList) -> None:
 
 @then("meter 1 comes to run the new firmware")
 def comes_to_run(concentrator: Concentrator, meter_updates: list[MeterUpdate]) -> None:
-    deadline = concentrator.clock.now() + concentrator.patience
-    while concentrator.clock.now() < deadline:
-        concentrator.clock.sleep(_POLL_SECONDS)
-        # The meter restarts when it activates the image.
-        with suppress(LinkError):
-            if meter_updates[0].runs_update():
-                break
+    meter_updates[0].await_update(concentrator)
     meters_run(meter_updates, "1", "the new")
 
 

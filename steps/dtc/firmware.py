@@ -1,7 +1,7 @@
 """Updates of meters' firmware that the head end orders: B05, with S19 and G14."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 import pytest
@@ -24,9 +24,11 @@ from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.dtc import METER_OBJECTS
 from meterbench.specs.dtc_firmware import FIRMWARE_CLIENTS, VERSION_FIELDS
 from meterbench.specs.vocabulary import Change
+from meterbench.transports.errors import LinkError
 from steps.dtc.events import TOLERANCE_SECONDS
 from steps.flow import expect_delivered, kind_of, taken
 
+_POLL_SECONDS = 30
 IMAGE = r"(?P<kind>the image|a damaged image)"
 _AHEAD = r"(?:, with ActDate (?P<ahead>\d+) s ahead)?"
 DOWN = r"(?P<down>, while the FTP server is down)?"
@@ -66,6 +68,20 @@ class MeterUpdate:
 
     def runs_update(self) -> bool:
         return self.images.update.version in versions_of(self.meter).values()
+
+    @property
+    def versions_before(self) -> str:
+        """As a VfList."""
+        return ",".join(sorted(set(filter(None, self.before.values()))))
+
+    def await_update(self, concentrator: Concentrator) -> None:
+        deadline = concentrator.clock.now() + concentrator.patience
+        while concentrator.clock.now() < deadline:
+            concentrator.clock.sleep(_POLL_SECONDS)
+            # The meter restarts when it activates the image.
+            with suppress(LinkError):
+                if self.runs_update():
+                    return
 
     def prepare(self, concentrator: Concentrator) -> None:
         meter, original, enabled = self.meter, self.images.original, self.transfer.enabled()
@@ -154,7 +170,9 @@ def meters_run(meter_updates: list[MeterUpdate], number: str | None, which: str)
             shown.to_be(each.before, each.meter.last_exchange)
 
 
-@then(parsers.re(r"the (?P<asked>order|request)'s S19 gives each meter's versions(?: and FwType (?P<kind>DLMS))?"))
+@then(
+    parsers.re(r"the (?P<asked>order|request)'s S19 gives each meter's versions(?: and FwType (?P<kind>DLMS|PRIME))?")
+)
 def confirmation_has_versions(
     request: pytest.FixtureRequest, meters: list[MeterBelow], asked: str, kind: str | None
 ) -> None:

@@ -79,8 +79,8 @@ class Backlog:
         for request in self.requests.values():
             request.wait(self.concentrator.allowance)
 
-    def served(self) -> list[tuple[str, str]]:
-        """The request and the meter of each read of a range, with the reads of one visit taken together."""
+    def reads(self) -> list[tuple[int, str, str]]:
+        """The place in the trace, the request and the meter of each read of a range."""
         reads = []
         for line in self.lines:
             for each in line.tap.requests if line.tap else ():
@@ -92,7 +92,11 @@ class Backlog:
                 name = min(self.starts, key=lambda name: abs(self.starts[name] - start))
                 if each.entry.sequence > self.since and abs(self.starts[name] - start) < _APART / 2:
                     reads.append((each.entry.sequence, name, line.meter_id))
-        visits = [read[1:] for read in sorted(reads)]
+        return sorted(reads)
+
+    def served(self) -> list[tuple[str, str]]:
+        """The request and the meter of each visit."""
+        visits = [read[1:] for read in self.reads()]
         return [each for number, each in enumerate(visits) if not number or visits[number - 1] != each]
 
     @property

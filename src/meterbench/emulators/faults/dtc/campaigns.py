@@ -84,6 +84,14 @@ class TriesOnce(Campaigns):
         return [each for each in super().candidates() if each not in {meter_id for _, meter_id in self.updates}]
 
 
+@fault("d09-priority-ignored")
+class UpdatesFirst(Campaigns):
+    """Runs the updates at priority 1, whatever D09 gives."""
+
+    def priority(self) -> int:
+        return 1
+
+
 @fault("g14-always-daily")
 class ReportsDaily(Campaigns):
     """Sends G14 once a day, whatever Per is."""

@@ -128,6 +128,14 @@ class WrongHeadEnd(MeterEvents):
         return 2
 
 
+@fault("s13-at-normal-priority")
+class NormalPriority(MeterEvents):
+    """Queues a meter's event at priority 4."""
+
+    def priority(self) -> int:
+        return 4
+
+
 @fault("s13-without-details")
 class SkipsLog(MeterEvents):
     """Passes an event on without reading the meter's log for its details."""
