@@ -72,6 +72,7 @@ Feature: B12 and S42, DLMS requests by way of the concentrator
     Then the meter's status is success
     And the S42 has a record for each operation, in order, and the meter's value for each get
 
+  # The first spelling is that of annex B. Any other warns.
   @id:dtc-s42-types @needs:tap @catches:s42-gives-raw-bytes
   Scenario Outline: A value of type <type> is written as annex B says
     Given a B12 that gets an attribute for which the meter shows the A-XDR bytes <bytes>
@@ -96,9 +97,9 @@ Feature: B12 and S42, DLMS requests by way of the concentrator
 
     @req:DTC-15.1-c
     Examples:
-      | type      | bytes | text |
-      | boolean   | 0301  | Y    |
-      | null-data | 00    | null |
+      | type      | bytes | text            |
+      | boolean   | 0301  | Y or true or 1  |
+      | null-data | 00    | null or nothing |
 
     @req:DTC-15.1-d
     Examples:

@@ -35,6 +35,7 @@ _NAMED_TYPES = (
 )
 _ANY_VALUE = fields_of("S06")["Utilitydef5"].attribute
 _DATE_TIME_SIZE = 12
+_BOOLEANS = {True: ("Y", "TRUE", "1"), False: ("N", "FALSE", "0")}
 
 
 def _attribute(operation: Record) -> Attribute:
@@ -100,6 +101,8 @@ def _agrees(term: Term, value: Data) -> bool:
     if isinstance(value.value, tuple):
         return len(term.members) == len(value.items) and all(map(_agrees, term.members, value.items))
     text = term.text.strip()
+    if isinstance(value.value, bool):
+        return text.upper() in _BOOLEANS[value.value]
     if not isinstance(value.value, bytes):
         return text == str(value.value)
     octets = value.value
@@ -128,11 +131,16 @@ def has_answers(prepared: PreparedOrder, order: Transaction) -> None:
 
 @then(parsers.parse("the S42's result reads {allowed}"))
 def result_reads(order: Transaction, meter: Meter, allowed: str) -> None:
-    """Whatever name it gives the type."""
-    results = [each.fields.get("result", "") for each in order.records("S42", meter.id)]
-    contents = [_term(each).text.strip().upper() for each in results]
-    held = len(contents) == 1 and contents[0] in allowed.upper().split(" OR ")
-    expect(results, "the result").to_meet(held, f"a type's name and {{{allowed}}}", order.report_evidence("S42"))
+    """Whatever name it gives the type. The examples of S42 depart from annex B, so its other spellings only warn."""
+    results, evidence = (
+        [each.fields.get("result", "") for each in order.records("S42", meter.id)],
+        order.report_evidence("S42"),
+    )
+    spellings = [each.replace("NOTHING", "") for each in allowed.upper().split(" OR ")]
+    contents = [re.sub(r"(\.\d*[1-9])0+$", r"\1", _term(each).text.strip().upper()) for each in results]
+    held = len(contents) == 1 and contents[0] in spellings and _term(results[0]).name != "unreadable"
+    expect(results, "the result").to_meet(held, f"a type's name and {{{allowed}}}", evidence)
+    expect(contents[0], "its spelling", inferred=True).to_be(spellings[0], evidence)
 
 
 @then(parsers.parse("attribute {number:d} of {obis} in class {class_id:d} of the meter is {value:d}"))

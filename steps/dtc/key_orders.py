@@ -20,6 +20,7 @@ from meterbench.protocols.dlms.security_setup import transferred_keys, wrap_key
 from meterbench.protocols.dlms.services import AccessResult, ActionOutcome, ActionRequest, ActionResponse
 from meterbench.protocols.stg.key_orders import Material, write_secrets
 from meterbench.protocols.stg.messages import Record
+from meterbench.protocols.stg.statuses import AUTHENTICATION_FAILURE
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.dtc import METER_OBJECTS
 from meterbench.specs.dtc_security import (
@@ -63,6 +64,11 @@ def key_manager(key_managers: list[KeyManager]) -> KeyManager:
     return key_managers[0]
 
 
+@pytest.fixture
+def changed_behind_back() -> list[Secret]:
+    return []
+
+
 @given("the bench is the key manager")
 def take_charge(key_managers: list[KeyManager], meters: list[MeterBelow]) -> None:
     for manager, below in zip(key_managers, meters, strict=False):
@@ -74,7 +80,8 @@ def take_charge(key_managers: list[KeyManager], meters: list[MeterBelow]) -> Non
 
 
 @given(parsers.re(rf"the meter has another {_NAMES}"))
-def change_behind_back(key_manager: KeyManager, names: str) -> None:
+def change_behind_back(key_manager: KeyManager, changed_behind_back: list[Secret], names: str) -> None:
+    changed_behind_back += _named(names)
     keys = key_manager.keys
     keys.open()
     for secret, value in key_manager.new_values(_named(names), "other").items():
@@ -158,6 +165,7 @@ def update_keys(
     concentrator: Concentrator,
     key_managers: list[KeyManager],
     meters: list[MeterBelow],
+    changed_behind_back: list[Secret],
     names: str | None,
     shared: str | None,
     ahead: str | None,
@@ -169,7 +177,15 @@ def update_keys(
         records[manager.meter_id] = manager.update_record(values, window)
         if below.tap:
             below.tap.keys += possible_keys(manager.keys)
-    return taken(concentrator.order_meters("B32", records, change=Change.KEYS))
+    order = taken(concentrator.order_meters("B32", records, change=Change.KEYS))
+    first = key_managers[0]
+    shut_out = any(each.error == AUTHENTICATION_FAILURE for each in order.outcomes(first.meter_id))
+    # No order of the text tells a concentrator the password of a meter at policy 0.
+    if shut_out and first.keys.was_reset and secret_of(GENERAL, "password") not in changed_behind_back:
+        raise Inconclusive(
+            "the meter refused the concentrator after its key reset; has it the password that is used then?"
+        )
+    return order
 
 
 def possible_keys(keys: MeterKeys) -> list[Keys]:
