@@ -68,6 +68,17 @@ Feature: Firmware updates on order
       Then the order should end with status 3
       And meter 1 runs its old firmware
 
+  @needs:prime-image @needs:prime-meter @needs:client=firmware,secure-broadcast @changes:firmware
+  Rule: ActProt chooses the protocol of the update
+
+    @id:dtc-b05-prime @req:DTC-9.5-h @needs:meters=1 @catches:actprot-ignored @catches:s19-always-dlms
+    Scenario: The PRIME module is updated by PRIME
+      When B05 sends the image of the PRIME module with ActProt PRIME
+      Then the order's status for meter 1 is success
+      And the meter's PRIME module runs the new firmware
+      And the order's S19 gives each meter's versions and FwType PRIME
+      And the meter's image transfer object should show no transfer
+
   @needs:firmware-image @needs:client=firmware,secure-broadcast @needs:tap @changes:firmware @changes:settings
   Rule: A unicast update is confirmed block by block
 

@@ -9,8 +9,11 @@ from urllib.parse import urlsplit
 from meterbench.clients.meter import MeterAccess
 from meterbench.emulators.concentrator.concentrator import SERVICE_PATH, EmulatedConcentrator
 from meterbench.emulators.concentrator.events.from_meters import MeterEvents
+from meterbench.emulators.concentrator.firmware.loader import ImageLoader
 from meterbench.emulators.concentrator.web_service import WebService
 from meterbench.emulators.faults import FAULTS
+from meterbench.emulators.meter.eredes.service_node import ServiceNode
+from meterbench.emulators.node_upgrade import receive_image
 from meterbench.lab.equipment.rs485 import Rs485Line
 from meterbench.lab.equipment.tls import Certificates
 from meterbench.lab.lab_file import Device
@@ -75,6 +78,9 @@ def start_concentrator(
             notifier.port = rig.reactor.listen(partial(emulator.part(MeterEvents).listen_to, station.name))
         if station.world:
             _keep_alive(emulator, station)
+    modules = {station.name: each.meter.every(ServiceNode) for station in on_line for each in station.notifiers}
+    if nodes := {name: found[0] for name, found in modules.items() if found}:
+        emulator.part(ImageLoader).nodes_port = rig.reactor.listen(partial(receive_image, nodes))
 
     def stimulate(stimulus: str, state: str) -> None:
         if stimulus != DEFECT:

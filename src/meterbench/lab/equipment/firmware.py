@@ -36,6 +36,13 @@ class MeterFirmware(Equipment, ImageFile):
     original: ImageFile | None = None
 
 
+@equipment("prime-image")
+class PrimeFirmware(Equipment, ImageFile):
+    """The firmware of a meter's PRIME module."""
+
+    original: ImageFile | None = None
+
+
 @equipment("concentrator-image")
 class ConcentratorFirmware(MeterFirmware):
     serves_concentrator: ClassVar[bool] = True

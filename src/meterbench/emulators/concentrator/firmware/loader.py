@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from meterbench.clients.image_transfer import ImageTransfer
 from meterbench.clients.meter import Meter
+from meterbench.emulators import node_upgrade
 from meterbench.emulators.concentrator.downlink import MeterFailure, Retries, RetryWait
 from meterbench.emulators.concentrator.firmware.history import Update, UpdateHistory
 from meterbench.emulators.concentrator.jobs import Job
@@ -19,6 +20,9 @@ _UPDATE_FAILED, _UPDATED = (1, 34), (5, 12)
 
 
 class ImageLoader(Part):
+    # Where the service nodes of its power line take an image.
+    nodes_port: int | None = None
+
     def retries(self) -> Retries:
         return self.dtc.settings["RetryDisconMeterFirm"], self.dtc.settings["TimeRetryIntervalFirm"]
 
@@ -60,15 +64,11 @@ class ImageLoader(Part):
         """What is left to do after any broadcast. It raises MeterFailure, and leaves the outcome in `update`."""
         update.result, update.error = "Upgrading", None
         try:
-            if update.protocol != "DLMS":
-                # The PRIME layer, and so its own firmware upgrade, is not emulated.
-                raise MeterFailure(statuses.CONCENTRATOR_ERROR)
-            if not update.transferred:
-                if not self.may_use_unicast(update):
-                    raise MeterFailure(statuses.TEMPORARY_FAILURE)
-                yield from self.send_by_unicast(update, image)
-            yield from self.verify(update)
-            yield from self.activate(update)
+            if self.goes_by_prime(update):
+                update.before = yield from self._visit(update, self.dtc.part(UpdateHistory).versions)
+                self.upgrade_node(update, image)
+            else:
+                yield from self.install_by_dlms(update, image)
             update.after = yield from self._visit(update, self.dtc.part(UpdateHistory).versions)
         except MeterFailure as failure:
             update.error = failure.error
@@ -77,6 +77,27 @@ class ImageLoader(Part):
             raise
         update.result = "Upgraded"
         self.dtc.log(*_UPDATED, update.meter_id)
+
+    def goes_by_prime(self, update: Update) -> bool:
+        return update.protocol == "PRIME"
+
+    def install_by_dlms(self, update: Update, image: Image) -> Job[None]:
+        if not update.transferred:
+            if not self.may_use_unicast(update):
+                raise MeterFailure(statuses.TEMPORARY_FAILURE)
+            yield from self.send_by_unicast(update, image)
+        yield from self.verify(update)
+        yield from self.activate(update)
+
+    def upgrade_node(self, update: Update, image: Image) -> None:
+        if self.nodes_port is None or update.meter_id not in self.dtc.power_line:
+            raise MeterFailure(statuses.REJECTED_BY_CONCENTRATOR)
+        try:
+            runs = node_upgrade.send_image(self.nodes_port, update.meter_id, image.content)
+        except OSError as silence:
+            raise MeterFailure(statuses.TEMPORARY_FAILURE) from silence
+        if not runs:
+            raise MeterFailure(statuses.REJECTED_BY_METER)
 
     def may_use_unicast(self, update: Update) -> bool:
         return update.distribution != "MU"

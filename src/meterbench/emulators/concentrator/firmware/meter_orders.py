@@ -35,7 +35,7 @@ class MeterUpdates(Part):
         return self.dtc.part(OrderWindow).is_open(record)
 
     def goes_by_broadcast(self, update: Update) -> bool:
-        return update.distribution != "UN"
+        return update.distribution != "UN" and not self.dtc.part(ImageLoader).goes_by_prime(update)
 
     def broadcast(self, work: Work, updates: list[Update], images: dict[str, Image]) -> Job[None]:
         for path, image in images.items():

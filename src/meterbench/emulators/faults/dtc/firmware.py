@@ -21,6 +21,7 @@ from meterbench.protocols.dlms.image_transfer import Image, TransferStatus
 from meterbench.protocols.dlms.layout import Apdu
 from meterbench.protocols.dlms.services import CONFIRMED, AccessResult, ActionOutcome, ActionRequest, ActionResponse
 from meterbench.protocols.stg.messages import Record
+from meterbench.protocols.stg.statuses import MeterError
 
 
 def _first_attempt(download: Job[bytes | None]) -> Job[bytes | None]:
@@ -236,3 +237,20 @@ class FetchesOwnOnce(OwnFirmware):
 
     def download(self, path: str) -> Job[bytes | None]:
         return _first_attempt(super().download(path))
+
+
+@fault("actprot-ignored")
+class AlwaysDlms(ImageLoader):
+    """Sends each image by DLMS, whatever ActProt is."""
+
+    def goes_by_prime(self, update: Update) -> bool:
+        return False
+
+
+@fault("s19-always-dlms")
+class FixedFirmwareType(UpdateHistory):
+    """Gives DLMS as the FwType of any update."""
+
+    def confirmation(self, meter_id: str, versions: dict[str, str], error: MeterError | None = None) -> Record:
+        record = super().confirmation(meter_id, versions, error)
+        return replace(record, fields=record.fields | {"FwType": "DLMS"})
