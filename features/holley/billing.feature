@@ -111,7 +111,7 @@ Feature: Monthly and daily billing
       Then it has gained one entry
 
     @id:holley-monthly-depth @req:HOLLEY-5.2.6-a @req:HOLLEY-5.2.6-b @needs:object-codes=billing-scripts
-    @needs:script-codes=billing @catches:full-buffers-take-no-more @catches:entries-count-from-0
+    @needs:script-codes=billing @catches:full-buffers-take-no-more @catches:last-entry-number-ignored
     @catches:range-gives-whole-buffer
     Scenario: The last 14 billings are kept, and can be read in parts
       Given the bench follows the entries of "monthly-billing"
@@ -176,7 +176,7 @@ Feature: Monthly and daily billing
       And that entry has the values of those registers
 
     @id:holley-daily-depth @req:HOLLEY-5.2.6-h @req:HOLLEY-5.2.6-i @catches:full-buffers-take-no-more
-    @catches:range-gives-whole-buffer
+    @catches:last-entry-number-ignored @catches:range-gives-whole-buffer
     Scenario: The last 93 days are kept, and can be read in parts
       Given the bench follows the entries of "daily-billing"
       When the clock runs over 94 midnights

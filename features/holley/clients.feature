@@ -22,11 +22,11 @@ Feature: The three clients, and the ports
 
   @id:holley-client-gmac @req:HOLLEY-5.2.7-f @changes:data @catches:hls-proof-with-client-title @catches:hls-any-answer
   Scenario Outline: The <client> client authenticates with HLS-GMAC
-    Given the <client> client holds a working association
-    And the <client> client works with HLS-GMAC
+    Given the <client> client authenticates with HLS-GMAC
     When the <client> client asks for an association
     And it answers the meter's challenge
     Then the meter's reply is the GMAC of the client's challenge
+    Given the <client> client holds a working association
     When in a new association it answers the meter's challenge with a wrong key, and reads
     Then the meter refuses in a lawful way
     And a valid request in a new association gets its answer
@@ -62,6 +62,7 @@ Feature: The three clients, and the ports
 
     @id:holley-public-name @catches:public-client-follows-policy
     Scenario: It reads the logical device name with no security
+      Given the management client holds a working association
       When the public client associates with no security, and reads the device name
       Then the meter serves that request
 
@@ -183,7 +184,7 @@ Feature: The three clients, and the ports
     Scenario: The management client's list has the whole object model
       Then the object list has each object whose code the manual or the declaration gives
 
-    @id:holley-current-association @needs:client=reading @catches:current-association-is-fixed
+    @id:holley-current-association @needs:client=reading @catches:current-association-is-managements
     Scenario: The current one
       Given the reading client holds a working association
       Then the object 0.0.40.0.0.255 names client 2 and logical device 1 as its partners

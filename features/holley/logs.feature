@@ -77,7 +77,7 @@ Feature: The form of the logs
       | configuration-log | scroll-time-changed | 56    | 50    |
 
   @id:holley-log-form @req:HOLLEY-5.2.9-b @req:HOLLEY-5.2.9-c @changes:settings @changes:data
-  @catches:logs-leave-repeated-codes-out @catches:range-gives-whole-buffer
+  @catches:logs-have-a-third-column @catches:last-entry-number-ignored @catches:range-gives-whole-buffer
   Scenario Outline: The <log> has times and values, and can be read in parts
     Given "<event>" has been logged 2 times
     Then each entry of "<log>" is a time and a value, in full
@@ -126,6 +126,7 @@ Feature: The form of the logs
       | tariff-log | billing-date-changed |
 
     @needs:object-codes=configuration-log @needs:event-codes=scroll-time-changed @needs:object-codes=scroll-time
+    @catches:logs-leave-repeated-codes-out
     Examples:
       | log               | event               |
       | configuration-log | scroll-time-changed |

@@ -2,7 +2,7 @@
 Feature: The status word of the load profiles
   Bit 7 is power down, 5 clock adjusted, 3 daylight saving, 2 data not valid, 1 clock invalid and 0 critical error.
 
-  @id:holley-status-clean @req:HOLLEY-5.2.5-i @catches:status-sets-reserved-bit @catches:status-never-clears
+  @id:holley-status-clean @req:HOLLEY-5.2.5-i @catches:status-sets-bit-6
   Scenario Outline: An undisturbed period has no mark, in the <profile>
     Given "<profile>" captures every 60 s
     And the clock is about to reach 10:00 today
@@ -22,13 +22,16 @@ Feature: The status word of the load profiles
       | instantaneous-profile |
 
   @id:holley-status-power-down @req:HOLLEY-5.2.5-j @needs:stimulus=mains @catches:power-down-unmarked
-  Scenario Outline: A power cut is marked, in the <profile>
+  @catches:status-never-clears
+  Scenario Outline: A power cut is marked, and no later period, in the <profile>
     Given "<profile>" captures every 60 s
     And the clock is about to reach 10:00 today
     And the clock has run past that time
     And the bench follows the entries of "<profile>"
     When the meter has been without power for 20 s
     Then the status of the next entries has each of the bits 7
+    When the entries so far are old
+    Then the status of the next entries has none of the bits 7
 
     @needs:object-codes=energy-profile,energy-profile-status
     Examples:

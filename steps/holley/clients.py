@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from pytest_bdd import given, parsers, step, then, when
+from pytest_bdd import given, parsers, then, when
 
 from fixtures.further_links import MeterOn
 from meterbench.clients.conversation import Conversation
@@ -58,7 +58,7 @@ def use_port(meter: Meter, device: Device, meter_on: MeterOn, port: str) -> Mete
     return other
 
 
-@step(parsers.re(f"{_CLIENT} works with HLS-GMAC"))
+@then(parsers.re(f"{_CLIENT} works with HLS-GMAC"))
 def works_with_gmac(conversation: Conversation, name: str) -> None:
     association = conversation.association
     expect(association.credentials.mechanism, f"the mechanism that the {name} client got in with").to_be(
@@ -181,7 +181,6 @@ def replace_reading_key(holley: Holley, security_setup: SecuritySetup, key: str)
     if reading.keys is None or spare is None:
         raise Inconclusive("the lab has no keys of the reading client")
     security_setup.preserve_other_key(KeyId.named(key), getattr(reading.keys, key), spec)
-    holley.meter.will_send_key(spare)
     outcome = security_setup.transfer(KeyId.named(key), spare, spec)
     if not outcome.refused:
         holley.meter.clients["reading"] = replace(reading, keys=replace(reading.keys, **{key: spare}))

@@ -11,7 +11,7 @@ from meterbench.clients.waiting import poll
 from meterbench.clock import Clock
 from meterbench.lab.lab_file import Timeouts
 from meterbench.lab.stimuli import Stimuli
-from meterbench.protocols.dlms.data import array, double_long_unsigned
+from meterbench.protocols.dlms.data import Data, array, double_long_unsigned
 from meterbench.protocols.dlms.date_time import DateTime
 from meterbench.protocols.dlms.profile import Column, Row, SortMethod, by_entry, by_range, expanded, read_columns
 from meterbench.protocols.dlms.services import Selection
@@ -41,6 +41,11 @@ def _captured(column: Column) -> str:
     return str(obis) + f" attribute {number}" * (number != 2)
 
 
+def _stated(holley: Holley, name: str, attribute: str) -> Data:
+    """A profile that is declared has to tell this."""
+    return Served(lambda: holley.meter.get(holley.spec(name).attribute(attribute))).value
+
+
 def change_period(holley: Holley, name: str, seconds: int) -> None:
     attribute = holley.spec(name).attribute("capture_period")
     if holley.meter.get(attribute).integer != seconds:
@@ -55,7 +60,7 @@ def lose_entries(holley: Holley, name: str) -> None:
 
 @then(parsers.re(f"{_NAME} captures these objects(?P<more>, and perhaps maximum demands)?"))
 def captures(holley: Holley, name: str, more: str | None, datatable: list[list[str]]) -> None:
-    columns = read_columns(holley.meter.get(holley.spec(name).attribute("capture_objects")))
+    columns = read_columns(_stated(holley, name, "capture_objects"))
     got = [_captured(each) for each in columns if not (more and each.attribute.obis[3] == 6)]
     words = (word.partition(" ") for row in datatable for word in row if word)
     wanted = [str(_code_of(holley, code)) + " attribute 5" * bool(time) for code, _, time in words]
@@ -68,19 +73,19 @@ def captures(holley: Holley, name: str, more: str | None, datatable: list[list[s
     )
 )
 def states_room(holley: Holley, name: str, count: str, channels: str | None) -> None:
-    meter, spec, least = holley.meter, holley.spec(name), int(count)
+    meter, least = holley.meter, int(count)
     if channels:
-        width = len(meter.get(spec.attribute("capture_objects")).items)
+        width = len(_stated(holley, name, "capture_objects").items)
         least = least * int(channels) // max(width, int(channels))
-    room = meter.get(spec.attribute("profile_entries")).integer
+    room = _stated(holley, name, "profile_entries").integer
     expect(room, "profile_entries").to_lie_between(least, None, "entries", meter.last_exchange)
-    method = SortMethod(meter.get(spec.attribute("sort_method")).integer)
+    method = SortMethod(_stated(holley, name, "sort_method").integer)
     expect(method, "the sort method").to_be(SortMethod.FIRST_IN_FIRST_OUT, meter.last_exchange)
 
 
 @then(parsers.re(rf"{_NAME} has a capture period of (?P<seconds>\d+) s"))
 def has_period(holley: Holley, name: str, seconds: str) -> None:
-    period = holley.meter.get(holley.spec(name).attribute("capture_period")).integer
+    period = _stated(holley, name, "capture_period").integer
     expect(period, "the capture period").to_be(int(seconds), holley.meter.last_exchange)
 
 
@@ -176,13 +181,14 @@ def _shown(rows: list[Row]) -> list[str]:
 def selects(holley: Holley, name: str) -> None:
     tail = ProfileTail(holley.meter, holley.spec(name))
     in_use = tail.in_use()
-    known = tail.latest(_MOST_TO_READ if in_use <= _MOST_TO_READ else _FEW)
+    count = _MOST_TO_READ if in_use <= _MOST_TO_READ else _FEW
+    known = tail.latest(count)
     if len({row.time.wall for row in known}) < 2:
         raise Inconclusive(f"{name} has no two entries of different times")
     chosen, last = known[-2], known[-1].time
     numbered = _selected(tail, by_entry(in_use - 1, in_use - 1))
     evidence = holley.meter.last_exchange
-    if tail.in_use() != in_use or tail.latest(1) != known[-1:]:
+    if tail.in_use() != in_use or tail.latest(count) != known:
         raise Inconclusive(f"{name} gained an entry while the bench was reading")
     expect(_shown(numbered), f"entry {in_use - 1}").to_be(_shown([chosen]), evidence)
     # Whether a range includes its ends is for the dlms profile to judge.

@@ -8,7 +8,8 @@ from meterbench.emulators.meter.objects import Event
 from meterbench.emulators.meter.profiles import BillingProfile, Entry, LoadProfile, Profile
 from meterbench.emulators.meter.schedules import SingleActionSchedule
 from meterbench.protocols.dlms.data import Data, array, double_long_unsigned, enum
-from meterbench.protocols.dlms.profile import SortMethod
+from meterbench.protocols.dlms.profile import BY_ENTRY, SortMethod, by_entry
+from meterbench.protocols.dlms.services import Selection
 
 
 @fault("buffers-one-entry-short")
@@ -45,6 +46,16 @@ class RangeGivesWholeBuffer(Profile):
         return True
 
 
+@fault("last-entry-number-ignored")
+class LastEntryNumberIgnored(Profile):
+    """Sends all entries from the first that is asked for."""
+
+    def select(self, selection: Selection | None) -> tuple[list[Entry], list[int]]:
+        if selection and selection.selector == BY_ENTRY:
+            selection = by_entry(selection.parameters.items[0].integer, 0)
+        return super().select(selection)
+
+
 @fault("last-column-left-out")
 class LastColumnLeftOut(Profile):
     """Comes with one capture object too few."""
@@ -58,7 +69,7 @@ class ProfileTakesPeriodInNameOnly(LoadProfile):
     """Shows the period that was written, and captures by a timer of its own."""
 
     def end_of_period(self, moment: float) -> float | None:
-        return (moment // 7200 + 1) * 7200 + 1
+        return (moment // 7200 + 1) * 7200 + 1000
 
 
 @fault("status-has-no-adjustment-bit")
@@ -67,6 +78,14 @@ class StatusHasNoAdjustmentBit(LoadProfile):
 
     def status(self, bits: dict[str, int]) -> int:
         return super().status(bits | {"clock-adjusted": 0})
+
+
+@fault("status-sets-bit-6")
+class StatusSetsBit6(LoadProfile):
+    """Uses bit 6 of the profile status for a purpose of its own."""
+
+    def status(self, bits: dict[str, int]) -> int:
+        return super().status(bits) | 0x40
 
 
 @fault("billing-schedule-dead")

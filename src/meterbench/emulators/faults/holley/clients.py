@@ -12,7 +12,7 @@ from meterbench.emulators.meter.security_setup import SecuritySetup
 from meterbench.emulators.meter.services import Services
 from meterbench.emulators.meter.session import LOCAL, REMOTE, Session
 from meterbench.protocols.dlms.acse import AssociationRequest
-from meterbench.protocols.dlms.data import Data, array
+from meterbench.protocols.dlms.data import Data, array, structure
 from meterbench.protocols.dlms.initiate import Conformance, InitiateRequest, InitiateResponse
 from meterbench.protocols.dlms.layout import Apdu
 from meterbench.protocols.dlms.security import Ciphered, Protection
@@ -55,6 +55,15 @@ class AssociationObjectsAllCurrent(ClientAssociation):
     @property
     def session(self) -> Session:
         return self.meter.session or super().session
+
+
+@fault("current-association-is-managements")
+class CurrentAssociationIsManagements(ClientAssociation):
+    """Shows the management client as the partner of every association."""
+
+    def read_associated_partners_id(self) -> Data:
+        client, server = super().read_associated_partners_id().items
+        return structure(replace(client, value=self.meter.clients["management"].address), server)
 
 
 @fault("association-objects-empty")

@@ -6,7 +6,7 @@ from meterbench.emulators.meter.holley.sensing import HolleySensors, MonitorByRo
 from meterbench.emulators.meter.objects import Event
 from meterbench.emulators.meter.profiles import Entry
 from meterbench.emulators.meter.voltage_monitor import Excursion
-from meterbench.protocols.dlms.data import NULL, Data
+from meterbench.protocols.dlms.data import NULL, Data, array
 
 
 def _is_end(event: Event) -> bool:
@@ -65,11 +65,21 @@ class VoltageThresholdsAreBuiltIn(MonitorByRole):
 
 @fault("logs-leave-repeated-codes-out")
 class LogsLeaveRepeatedCodesOut(FilteredLog):
-    """Sends null-data for a code that the log has had before."""
+    """Sends null-data for a code that repeats the one before."""
 
     def values_sent(self, entry: Entry, previous: Entry | None) -> tuple[Data, ...]:
-        seen = any(each.values[1] == entry.values[1] and each.time < entry.time for each in self.entries)
-        return (entry.values[0], NULL) if seen and previous else entry.values
+        return (entry.values[0], NULL) if previous and previous.values[1] == entry.values[1] else entry.values
+
+
+@fault("logs-have-a-third-column")
+class LogsHaveAThirdColumn(FilteredLog):
+    """Shows each event's code twice."""
+
+    def read_capture_objects(self) -> Data:
+        return array(each.to_data() for each in (*self.columns, self.columns[-1]))
+
+    def encode(self, entries: list[Entry], positions: list[int]) -> Data:
+        return super().encode(entries, [*positions, positions[-1]])
 
 
 @fault("daily-log-fills-at-once")
