@@ -36,7 +36,7 @@ Feature: The five clients and their ports
       | firmware-association   | firmware   | 3       |
       | han-association        | management | 4       |
 
-  @id:energa-clients-change-nothing @req:ENERGA-clients-read-only @changes:settings @catches:writes-ignore-rights
+  @id:energa-clients-change-nothing @req:ENERGA-clients-read-only @changes:settings @changes:clock @catches:writes-ignore-rights
   Scenario Outline: The <client> client changes nothing
     Then the <client> client can neither set the clock's zone nor shift its time
 

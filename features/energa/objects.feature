@@ -100,7 +100,7 @@ Feature: The Energa object model
         | client |
         | han    |
 
-    @id:energa-method-rights @req:ENERGA-rights-methods @changes:data @catches:clients-share-all-rights
+    @id:energa-method-rights @req:ENERGA-rights-methods @changes:data @changes:clock @catches:clients-share-all-rights
     Scenario Outline: What the <client> client invokes
       Given the <client> client is on its usual port
       Then the <client> client can invoke what the energa model lets it, and nothing else
