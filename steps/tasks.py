@@ -91,6 +91,16 @@ def meter_outage(timetable: Timetable, meters: list[MeterBelow], number: int, co
     meters[number - 1].stimuli.release("plc-link")
 
 
+@given(parsers.parse("the meter was out of reach for the next {days:d} days"))
+def long_outage(timetable: Timetable, meters: list[MeterBelow], days: int) -> None:
+    meters[0].stimuli.apply("plc-link", "cut")
+    timetable.concentrator.clock.sleep(days * _DAY)
+    meters[0].stimuli.release("plc-link")
+    # The timetable counts capture periods, and a daily task's next run is on the day after.
+    for task in timetable.tasks:
+        task.runs = (days + 1) * _DAY // timetable.period
+
+
 @when(parsers.re(r"the (?P<second>second )?task runs"), target_fixture="delivery")
 def task_runs(timetable: Timetable, second: str | None) -> Delivery:
     return timetable.run(timetable.tasks[bool(second)])
@@ -156,6 +166,17 @@ def delivers_last_day(timetable: Timetable, delivery: Delivery, meter: Meter) ->
         return
     reported.expect_times(rows, "the S05's entries")
     reported.expect_values(rows)
+
+
+@then(parsers.parse("it delivers daily billing entries of the last {days:d} days alone"))
+def delivers_no_older(timetable: Timetable, delivery: Delivery, meter: Meter, days: int) -> None:
+    reported, evidence = _reported(timetable, delivery, meter, meter.layout(_DAILY_BILLING))
+    if not reported.records:
+        raise Inconclusive("the task did not reach the meter after its return")
+    limit = Period(days=days).after(delivery.time, timetable.concentrator.zone, -1)
+    expect((delivery.time - min(reported.records)) / _DAY, "the age of the oldest entry").to_lie_between(
+        None, (delivery.time - limit) / _DAY, "days", evidence
+    )
 
 
 @then("it delivers the meter's newest billing entry")

@@ -126,6 +126,24 @@ Feature: TpCompl, tasks that leave no gap
       And the task runs
       Then it delivers entries N+1 to N+3
 
+  Rule: DataCollectDepth limits how far back a task reads
+
+    # The text does not say whether today counts, so a day more passes.
+    @id:dtc-collect-depth @req:DTC-8.14-depth @needs:week-long-runs @needs:stimulus=plc-link
+    @catches:collect-depth-ignored
+    Scenario: The meter was away for longer than the depth
+      Given the concentrator has these parameters
+        | DataCollectDepth    | 1      |
+        | TimeDisconMeter     | 604800 |
+        | TimetoInactivePRIME | 10080  |
+        | TimetoInactiveTCP   | 10080  |
+        | TimetoInactiveRS485 | 10080  |
+      And a task sends S05 every day, with TpCompl=Y
+      And each task has run once
+      And the meter was out of reach for the next 3 days
+      When the task runs
+      Then it delivers daily billing entries of the last 2 days alone
+
   @needs:ftp-servers=2 @req:DTC-7.2.3.4-j
   Rule: A second FTP target gets the same reports, and has no pointer
 

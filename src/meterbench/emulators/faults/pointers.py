@@ -36,6 +36,14 @@ class StartsTooDeep(Pointers):
         return super().pending_since(report, meter_id, period_start - _DAY)
 
 
+@fault("collect-depth-ignored")
+class NoDepth(Pointers):
+    """Reads back to the pointer, however old that is."""
+
+    def give_up_before(self, report: str, meter_id: str, moment: float) -> None:
+        return
+
+
 @fault("pointer-never-moves")
 class NeverMoves(Pointers):
     """Sends everything since the task was made, at every run."""

@@ -8,3 +8,10 @@ from meterbench.lab.equipment.registry import Equipment, equipment
 @equipment("long-runs")
 class LongRuns(Equipment):
     serves_concentrator: ClassVar[bool] = True
+
+
+@equipment("week-long-runs")
+class WeekLongRuns(Equipment):
+    """The lab lets one case take several days."""
+
+    serves_concentrator: ClassVar[bool] = True
