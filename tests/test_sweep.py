@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from conftest import DECLARATIONS, PROJECT
+from conftest import DECLARATIONS, PROJECT, emulated_device
 from hypothesis import given, strategies
 
 from meterbench.protocols.dlms import apdu
@@ -128,14 +128,16 @@ def test_what_the_bench_does_not_know_or_doubts_fails_nothing(run_on):
     (case,) = done.record["cases"]
     assert (case["verdict"], len(case["warnings"])) == ("pass", 2)
     assert case["not_judged"] == ["0.0.1.0.0.255 (class 8): the bench does not know version 9 of this class"]
-    assert f"Not judged: {case['not_judged'][0]}" in (done.folder / "report.html").read_text()
+    assert "Cases judged in part: 1" in (done.folder / "report.html").read_text()
 
 
 def test_all_findings_are_gathered_and_a_leaked_password_is_masked(run_on):
     cases = ["dlms-sweep-types[reading]", "dlms-sweep-read-rights[reading]"]
     done = run_on("eredes-direct", cases, "scaler-is-unsigned", "time-zone-is-unsigned", "secret-can-be-read")
     failed = [each["subject"] for each in done.record["cases"][0]["steps"][1]["checks"] if each["outcome"] == "failed"]
-    registers = [each for each in object_model("eredes").values() if "scaler_unit" in each.interface.attributes]
+    objects = emulated_device("bte-direct").declaration.objects.values()
+    scaled = (each for each in objects if "scaler_unit" in each.types and not each.facts.get("internal"))
+    registers = [each for each in scaled if "r" in each.rights_of("reading", "scaler_unit")]
     assert set(done.verdicts.values()) == {"fail"}
     assert {subject.split()[0] for subject in failed} == {"0.0.1.0.0.255", *(str(each.obis) for each in registers)}
     assert "31 32 33 34 35 36 37 38" not in " ".join((traces(done) + done.out).split())
@@ -171,7 +173,7 @@ def test_generated_cases_are_in_nightly_alone():
 def test_a_failure_shrinks_and_its_seed_alone_decides_the_exchanges(bench, run_on):
     first = run_on("idis", ["dlms-generated-writes"], "refused-write-is-stored")
     (case,), exchanges = first.record["cases"], re.findall(r"= C1.*", traces(first))
-    assert case["example"].startswith("long-unsigned 3601 to 0.4.25.9.0.255")
+    assert case["example"].startswith("long-unsigned 3601 to 0.0.25.9.0.255")
     assert f"seed      {DEFAULT_SEED}" in first.out and case["left_changed"] == []
     again = bench(*shlex.split(case["rerun"])[1:], "-n", "2")
     assert (again.status, re.findall(r"= C1.*", traces(again))) == (1, exchanges)

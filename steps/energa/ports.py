@@ -7,11 +7,10 @@ from dataclasses import replace
 import pytest
 from pytest_bdd import given, parsers, then, when
 
-from fixtures.further_links import MeterOn
 from meterbench.clients.association import Credentials
 from meterbench.clients.conversation import Conversation
 from meterbench.clients.energa.gateway import stays_silent
-from meterbench.clients.meter import Meter
+from meterbench.clients.meter import Meter, MeterOn
 from meterbench.clients.probing import Outcome, probe
 from meterbench.clients.sweep import ASSOCIATION
 from meterbench.clients.waiting import poll

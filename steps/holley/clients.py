@@ -4,11 +4,10 @@ from dataclasses import dataclass, replace
 
 from pytest_bdd import given, parsers, then, when
 
-from fixtures.further_links import MeterOn
 from meterbench.clients.conversation import Conversation
 from meterbench.clients.errors import DeviceError, Refused
 from meterbench.clients.image_transfer import ImageTransfer
-from meterbench.clients.meter import Meter
+from meterbench.clients.meter import Meter, MeterOn
 from meterbench.clients.meter_time import CLOCK
 from meterbench.clients.probing import Outcome, probe, probe_as_is
 from meterbench.clients.security_setup import SecuritySetup

@@ -5,7 +5,6 @@ from datetime import datetime, time, timedelta
 import pytest
 from pytest_bdd import given, parsers, step, then, when
 
-from fixtures.case_run import CaseRun
 from meterbench.clients.meter import Meter
 from meterbench.clients.meter_time import MeterTime
 from meterbench.clients.quantities import Amount, Quantities
@@ -71,9 +70,10 @@ class Holley:
 
 
 @pytest.fixture
-def holley(meter: Meter, declaration: Declaration, case_run: CaseRun) -> Holley:
-    case = case_run.trial.case
-    return Holley(meter, declaration, tuple(case.needs), case.requirements[0])
+def holley(
+    meter: Meter, declaration: Declaration, case_needs: tuple[Need, ...], case_requirements: tuple[str, ...]
+) -> Holley:
+    return Holley(meter, declaration, tuple(case_needs), case_requirements[0])
 
 
 def numbers_in(text: str) -> list[int]:

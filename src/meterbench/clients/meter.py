@@ -289,3 +289,7 @@ class Meter:
         self.set(attribute, original, kind)
         if self.get(attribute) != original:
             raise Refused("the meter took the old value and reads another", self.last_exchange)
+
+
+# Gives the meter under test on a further port: by that port's name, and the link that the lab has for it.
+MeterOn = Callable[[str, str | None], Meter]
