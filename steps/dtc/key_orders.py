@@ -293,7 +293,7 @@ def stopped_at_failure(order: Transaction, meters: list[MeterBelow], key_manager
 
 @given("a B32 has initialised the meter")
 def has_initialised(concentrator: Concentrator, key_manager: KeyManager, meters: list[MeterBelow]) -> None:
-    succeeded(update_keys(concentrator, [key_manager], meters, "GUEK-GEN, GAK-GEN, GUEK-BRO", _SHARED, None))
+    succeeded(update_keys(concentrator, [key_manager], meters, [], "GUEK-GEN, GAK-GEN, GUEK-BRO", _SHARED, None))
 
 
 @then("the meter's general client has its old password")
