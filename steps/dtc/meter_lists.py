@@ -9,6 +9,7 @@ from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
 from meterbench.clients.meter_database import MeterDatabase
 from meterbench.clients.notices import Notice, Notices, notices_in
+from meterbench.clients.safety.remedies import Lasting
 from meterbench.clients.transaction import Transaction
 from meterbench.lab.lab_file import Timeouts
 from meterbench.lab.meter_below import MeterBelow, PlcLine
@@ -79,7 +80,7 @@ def meters_are_active(concentrator: Concentrator, database: MeterDatabase, meter
 
     all_active()
     # Undone last, when the links and the lists are as they were.
-    concentrator.changes.on_undo(f"the meters' registration with {concentrator.id}", all_active)
+    concentrator.changes.on_undo(f"the meters' registration with {concentrator.id}", all_active, Lasting())
 
 
 @given(parsers.re(rf"S24 has come to show meter 1 in {_FAILURE}"))

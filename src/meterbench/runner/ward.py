@@ -82,7 +82,8 @@ class Ward:
 
     def restore(self, trace: Trace | None = None) -> Restoration:
         """All links to the device must be closed."""
-        journal, trace = self.journal, trace or Trace(WallClock(), keep=False)
+        # Entries are kept, since a concentrator's answers are matched to its requests by their order.
+        journal, trace = self.journal, trace or Trace(WallClock())
         restorer = Restorer(self.name, self.device, self._timeouts, trace)
         outcome = restorer.restore(journal, lambda: self._confirm(journal.content.identity))
         secrets = secrets_of(self.device)
