@@ -49,3 +49,9 @@ def test_prove_reports_a_fault_that_is_not_caught(bench):
     assert done.status == 1
     assert "UNPROVEN han-rearm-locked against rearm-lock-10-seconds" in done.out
     assert "Proven: 1 of 2" in done.out
+
+
+def test_prove_takes_the_sound_verdicts_from_an_earlier_run_only_where_it_has_them(bench):
+    bench("run", "--only", "han-rearm-locked")
+    done = bench("prove", "--only", "han-rearm-locked", "--only", "dlms-clock", "--sound", "run")
+    assert done.status == 1 and "UNPROVEN dlms-clock" in done.out and "UNPROVEN han-" not in done.out

@@ -161,11 +161,19 @@ def restore(
 
 
 @app.command()
-def prove(only: Only = None, workers: Workers = None, lab: OwnLab = None) -> None:
+def prove(
+    only: Only = None,
+    workers: Workers = None,
+    lab: OwnLab = None,
+    sound: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="A nightly run of the same code, to stand for the runs with no fault."),
+    ] = None,
+) -> None:
     """Run each scenario against each fault that it claims to catch."""
     from meterbench.cli.running import prove_cases
 
-    raise typer.Exit(prove_cases(tuple(only or ()), workers, lab))
+    raise typer.Exit(prove_cases(tuple(only or ()), workers, lab, sound))
 
 
 @app.command("list")

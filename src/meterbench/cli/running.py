@@ -14,6 +14,7 @@ from meterbench.results.idis_label import NO_CERTIFICATE
 from meterbench.results.record import CaseRecord, RunRecord
 from meterbench.results.run_folder import RunFolder, new_folder
 from meterbench.results.seal import MANIFEST
+from meterbench.results.stored import read_record
 from meterbench.results.text import case_text, harmless
 from meterbench.results.verdicts import ExitStatus, Verdict, exit_status
 from meterbench.results.waivers import REMARKS
@@ -22,6 +23,7 @@ from meterbench.runner.custody import Custody, devices_here
 from meterbench.runner.hosts import check_hosts
 from meterbench.runner.plan import Plan, RunOptions, make_plan
 from meterbench.runner.proof import Proof, proofs
+from meterbench.runner.provenance import input_hashes
 from meterbench.runner.resuming import options_to_resume
 from meterbench.runner.selection import is_whole
 from meterbench.runner.session import execute
@@ -167,8 +169,11 @@ def _show_devices(record: RunRecord, terminal: _Terminal) -> None:
         terminal.say(NO_CERTIFICATE)
 
 
-def prove_cases(only: tuple[str, ...], workers: int | None, lab: Path | None = None) -> ExitStatus:
-    plan = make_plan(RunOptions(lab, only=only, prove=True))
+def prove_cases(only: tuple[str, ...], workers: int | None, lab: Path | None, sound: Path | None) -> ExitStatus:
+    plan = make_plan(RunOptions(lab, only=only, prove=True, faulty_only=sound is not None))
+    earlier = read_record(sound) if sound else None
+    if earlier and (earlier.faults or earlier.inputs != input_hashes()):
+        raise UsageError(f"{sound} is a run with a fault, or of another lab or other scenarios")
     terminal = _Terminal(sum(bool(trial.faults) for trial in plan.trials))
 
     def show(case: CaseRecord) -> None:
@@ -180,7 +185,7 @@ def prove_cases(only: tuple[str, ...], workers: int | None, lab: Path | None = N
             terminal.progress(label, style, f"{case.id}  {case.fault}{where}")
 
     record = _execute(plan, None, workers or (CORES if len(plan.trials) > WORTH_WORKERS else 1), terminal, show)
-    attempts = proofs(record.cases)
+    attempts = proofs([*(earlier.cases if earlier else ()), *record.cases])
     unproven = [proof for proof in attempts if proof.flaw]
     for proof in unproven:
         _show_unproven(proof, terminal)

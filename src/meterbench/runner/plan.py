@@ -47,6 +47,8 @@ class RunOptions:
     # Emulators stand in for the hardware, to measure what each case waits for and sends.
     rehearse: bool = False
     allow: tuple[str, ...] = ()
+    # For `prove`: an earlier run has the verdicts without a fault.
+    faulty_only: bool = False
 
     @property
     def suite_name(self) -> str:
@@ -187,6 +189,8 @@ def make_plan(options: RunOptions) -> Plan:
     if options.rehearse:
         return _rehearsal(options, lab, trials)
     chosen = _proofs(cases, trials, options.lab is None) if options.prove else trials
+    if options.faulty_only:
+        chosen = [trial for trial in chosen if trial.faults]
     waivers = _waivers(options.waivers, lab) if options.waivers else ()
     return Plan(options, lab, tuple(chosen), waivers, private_key(options.sign) if options.sign else None)
 

@@ -64,6 +64,7 @@ def execute(
         "--tb=line",
     ]
     arguments += [*options.lab_arguments(), f"--suite={options.suite_name}", *["--prove"] * options.prove]
+    arguments += ["--faulty-only"] * options.faulty_only
     arguments += [*(f"--only={word}" for word in options.only), *(f"--fault={name}" for name in options.faults)]
     arguments += [f"--seed={options.seed}"] * (options.seed is not None)
     arguments += [f"--waivers={options.waivers}"] * bool(options.waivers)
