@@ -45,7 +45,7 @@ KEY_CHANGE = "dlms-key-transfer[encryption]"
 MIXED = [
     "dlms-key-transfer[authentication]",
     "dlms-set-blocks",
-    "idis-calendar-activate-now",
+    "idis-calendar-size",
     "idis-breaker-remote-disconnect[1]",
     "idis-clock-below-limit[60,59]",
 ]
