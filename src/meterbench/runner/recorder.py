@@ -144,6 +144,8 @@ class Recorder:
             return
         case = CaseRecord.model_validate_json(str(properties[RECORD_PROPERTY]))
         self.keep(case, str(properties[TRACE_PROPERTY]))
+        # pytest keeps every report to the end.
+        report.user_properties.clear()
         if self.custody and case.device in self.custody.wards:
             self.custody.wards[case.device].remarks.clear()
         if self._on_case:

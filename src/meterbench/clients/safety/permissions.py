@@ -4,9 +4,9 @@ from meterbench.clients.association import Association, Credentials, Proposal, R
 from meterbench.clients.changes import Changes, UndeclaredChange
 from meterbench.clients.counters import InvocationCounter
 from meterbench.clients.safety.remedies import Lasting, OldKey, SecureKeys
-from meterbench.protocols.dlms import apdu
+from meterbench.protocols.dlms import apdu, axdr
 from meterbench.protocols.dlms import services as xdlms
-from meterbench.protocols.dlms.data import enum
+from meterbench.protocols.dlms.data import Data, DataType, enum
 from meterbench.protocols.dlms.layout import Apdu
 from meterbench.protocols.dlms.security_setup import policy_value
 from meterbench.specs.obis import Attribute, Method
@@ -16,6 +16,7 @@ from meterbench.transports.trace import Entry
 
 _SET_AND_ACTION = (b"\xc1", b"\xc3")
 _REPLY_TO_HLS, _SECRET, _KEY_TRANSFER, _SECURITY_ACTIVATE = (15, 1), (15, 7), (64, 2), (64, 1)
+_SHIFT_TIME, _NO_SHIFT = (8, 6), Data(DataType.LONG, 0)
 # By class and number: the kinds of which a case needs one. Anything else needs a permission of any kind.
 _WRITES = {(8, 2): (Change.CLOCK,), _SECRET: (Change.KEYS,)}
 _ACTIONS = {
@@ -42,6 +43,7 @@ def vet(plain: bytes, changes: Changes, device: str, credentials: Credentials) -
             _journal_write(target, changes, device)
         elif place != _REPLY_TO_HLS:
             idle = place == _SECURITY_ACTIVATE and _asks_for_present_policy(message, credentials)
+            idle |= place == _SHIFT_TIME and _shifts_by_nothing(message)
             changes.require_one_of((not idle and _ACTIONS.get(place)) or tuple(Change), f"invoking {target}")
             _journal_action(target, changes, device)
 
@@ -69,6 +71,17 @@ def _asks_for_present_policy(message: Apdu | None, credentials: Credentials) -> 
         case xdlms.ActionRequestFirstBlock():
             # An enum's first block may hold no more than its tag, which asks for nothing yet.
             return len(message.block.content) < 2 or message.block.content[1] in [each.value for each in present]
+    return False
+
+
+def _shifts_by_nothing(message: Apdu | None) -> bool:
+    match message:
+        case xdlms.ActionRequest():
+            return message.value == _NO_SHIFT
+        case xdlms.ActionRequestWithList():
+            return all(value == _NO_SHIFT for value in message.values)
+        case xdlms.ActionRequestFirstBlock():
+            return axdr.encode(_NO_SHIFT).startswith(message.block.content)
     return False
 
 
