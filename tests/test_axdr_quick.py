@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from meterbench.protocols.dlms import axdr, axdr_quick
 from meterbench.protocols.dlms.data import NULL, Data, DataType, array, compact_array, describe, octet_string, structure
+from meterbench.protocols.dlms.reader import Reader
 
 CELLS = st.one_of(
     st.builds(Data, st.sampled_from([DataType.UNSIGNED, DataType.LONG, DataType.LONG64]), st.integers(0, 255)),
@@ -25,6 +26,11 @@ def laid_out(value):
     return value.type, value.offset, inner
 
 
+def read(content):
+    reader = Reader(content)
+    return laid_out(axdr.read_to_end(reader)), reader.findings, reader.values_left
+
+
 @given(RUNS, st.booleans(), DAMAGE, st.integers(0, 3))
 def test_both_readers_agree(runs, compact, damage, cut):
     rows = [row for row, count in runs for _ in range(count)]
@@ -32,14 +38,13 @@ def test_both_readers_agree(runs, compact, damage, cut):
     for place, byte in damage:
         content[place % len(content)] = byte
     content = bytes(content[: len(content) - cut])
-    value, findings = axdr.decode(content)
+    quick = read(content)
     with mock.patch.multiple(axdr_quick, sound_value=lambda *_: None, rows_like=lambda *_, **__: []):
-        careful_value, careful_findings = axdr.decode(content)
-    assert (laid_out(value), findings) == (laid_out(careful_value), careful_findings)
+        assert quick == read(content)
 
 
 def test_rows_of_one_shape_are_taken_in_a_batch():
     rows = [structure(octet_string(bytes([n] * 12)), Data(DataType.UNSIGNED, n)) for n in range(20)]
     content = axdr.encode(array(rows))
-    first, end = axdr_quick.sound_value(content, 2, len(content), 1)
+    first, end, _ = axdr_quick.sound_value(content, 2, len(content), 1)
     assert axdr_quick.rows_like(first, end - 2, content, len(content), 19, tagged=True) == rows[1:]

@@ -193,7 +193,8 @@ def test_a_wrong_password_in_the_lab_is_not_followed_by_a_deliberate_one(bench, 
     meter = [f'link = "{emulate("eredes")["link"]}"', 'secrets.management.password = "text:mistaken"']
     done = bench("run", *lab("eredes-direct", *meter, 'allow = ["data"]'), "--only=dlms-short-password")
     assert done.verdicts == {"dlms-short-password": "inconclusive"}
-    assert "".join(path.read_text() for path in done.folder.glob("traces/*/*")).count("AARQ as client 1") == 1
+    # The first contact has made the one try, so the case sends nothing.
+    assert "AARQ as client 1" not in "".join(path.read_text() for path in done.folder.glob("traces/*/*"))
 
 
 @pytest.mark.parametrize(

@@ -26,14 +26,32 @@ def test_a_fault_is_shown_as_the_readme_shows_it_and_its_rerun_line_works(bench)
     assert bench(*shlex.split(failure.split("rerun")[1])[1:]).status == 1
 
 
-def test_all_reports_of_a_run_agree(bench):
-    done = bench("run", "--only", "EREDES-R130", "--fault", "rearm-on-transformer-meter")
+def lab_with(tmp_path, *names, change=("", "")):
+    """The emulated lab, with these devices alone."""
+    text = (PROJECT / "lab_config" / "emulated.toml").read_text().replace(*change)
+    head, *devices = text.replace('"declarations/', f'"{PROJECT.as_posix()}/lab_config/declarations/').split(
+        "[devices."
+    )
+    chosen = (device for device in devices if device.partition("]")[0] in names)
+    (tmp_path / "lab.toml").write_text("[devices.".join([head, *chosen]))
+    return "--lab", "lab.toml"
+
+
+def test_all_reports_of_a_run_agree(bench, tmp_path):
+    lab = lab_with(tmp_path, "bte-direct", "bte-transformer")
+    only = ("--only", "han-rearm-success", "--only", "han-rearm-absent-on-transformer")
+    done = bench("run", *lab, *only, "--fault", "rearm-on-transformer-meter")
     verdicts = sorted(case["verdict"] for case in done.record["cases"])
     suites = etree.parse(done.folder / "junit.xml").getroot()
     page = html.parse(done.folder / "report.html")
     assert verdicts == ["fail", "not-applicable", "not-applicable", "pass"]
     assert [suites.get(name) for name in ("tests", "failures", "errors", "skipped")] == ["4", "1", "0", "2"]
-    assert page.xpath("normalize-space(//div[@class='headline'])") == "fail 1 pass 1 fail 2 not-applicable"
+    assert [each.text_content() for each in page.xpath("//div[@class='headline']/span")] == [
+        "fail",
+        "1 pass",
+        "1 fail",
+        "2 not-applicable",
+    ]
     assert sorted(result["status"] for result in allure_results(done.folder)) == ["failed", "passed"]
     assert all(case["reason"] for case in done.record["cases"] if case["verdict"] != "pass")
     options = {
@@ -53,8 +71,8 @@ def test_all_reports_of_a_run_agree(bench):
     )
 
 
-def test_allure_has_the_steps_the_requirements_and_each_message_with_its_validation(bench):
-    done = bench("run", "--only", "dtc-b03-billing-first")
+def test_allure_has_the_steps_the_requirements_and_each_message_with_its_validation(bench, tmp_path):
+    done = bench("run", *lab_with(tmp_path, "concentrator"), "--only", "dtc-b03-billing-first")
     (result,), (case,) = allure_results(done.folder), done.record["cases"]
     names = [step["name"] for step in result["steps"]]
     attached = [
@@ -70,8 +88,11 @@ def test_allure_has_the_steps_the_requirements_and_each_message_with_its_validat
     assert "31 32 33 34 35 36 37 38" not in trace
 
 
-def test_an_invalid_message_fails_a_case_that_was_looking_at_something_else(bench):
-    (case,) = bench("run", "--only", "dtc-b03-one-idpet", "--fault", "report-copies-scanned-names").record["cases"]
+def test_an_invalid_message_fails_a_case_that_was_looking_at_something_else(bench, tmp_path):
+    lab = lab_with(tmp_path, "concentrator")
+    (case,) = bench("run", *lab, "--only", "dtc-b03-one-idpet", "--fault", "report-copies-scanned-names").record[
+        "cases"
+    ]
     assert (case["verdict"], "unknown field Ala" in case["reason"]) == ("fail", True)
 
 
@@ -79,10 +100,8 @@ def test_a_labs_own_schema_judges_what_the_concentrator_sends(bench, tmp_path):
     (tmp_path / "official").mkdir()
     only_orders = '<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema"><xs:element name="Order"/></xs:schema>'
     (tmp_path / "official" / "S18.xsd").write_text(only_orders)
-    emulated = (PROJECT / "lab_config" / "emulated.toml").read_text()
-    emulated = emulated.replace('"declarations/', f'"{PROJECT.as_posix()}/lab_config/declarations/')
-    concentrator = "[devices.concentrator]\n"
-    (tmp_path / "lab.toml").write_text(emulated.replace(concentrator, f'{concentrator}head_end.schemas = "official"\n'))
+    heading = "[devices.concentrator]\n"
+    lab_with(tmp_path, "concentrator", change=(heading, f'{heading}head_end.schemas = "official"\n'))
     done = bench("run", "--lab", "lab.toml", "--only", "dtc-s18[0,connected,0]", "--only", "dtc-b03-reconnect")
     assert done.verdicts == {"dtc-s18[0,connected,0]": "fail", "dtc-b03-reconnect": "pass"}
     (tmp_path / "official" / "S18.xsd").unlink()

@@ -83,11 +83,12 @@ def read_to_end(reader: Reader) -> Data | None:
 
 
 def read(reader: Reader) -> Data:
-    # A tagged value takes a byte at least, so input of this size stays far below the limit of values.
-    if reader.remaining <= reader.values_left // 2 and (
+    # A tagged value takes a byte at least, so input of this size cannot pass the limit of values.
+    if reader.remaining <= reader.values_left and (
         sound := axdr_quick.sound_value(reader.content, reader.position, reader.end, MAX_NESTING)
     ):
-        value, reader.position = sound
+        value, reader.position, count = sound
+        reader.values_left -= count
         return value
     return read_with_care(reader)
 

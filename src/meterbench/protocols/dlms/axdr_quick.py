@@ -18,16 +18,17 @@ class _Unusual(Exception):
     pass
 
 
-def sound_value(content: bytes, start: int, end: int, levels: int) -> tuple[Data, int] | None:
-    """The tagged value at `start`, and where it ends."""
+def sound_value(content: bytes, start: int, end: int, levels: int) -> tuple[Data, int, int] | None:
+    """The tagged value at `start`, where it ends, and how many values it is made of."""
+    counts = [1]
     try:
-        value, stop = _value(content, start, end, levels)
+        value, stop = _value(content, start, end, levels, counts)
     except (_Unusual, IndexError, struct.error):
         return None
-    return (value, stop) if stop <= end else None
+    return (value, stop, sum(counts)) if stop <= end else None
 
 
-def _value(content: bytes, start: int, end: int, levels: int) -> tuple[Data, int]:
+def _value(content: bytes, start: int, end: int, levels: int, counts: list[int]) -> tuple[Data, int]:
     tag = content[start]
     if tag in _UNPACK:
         kind, unpack, size = _UNPACK[tag]
@@ -47,20 +48,22 @@ def _value(content: bytes, start: int, end: int, levels: int) -> tuple[Data, int
         return Data(_OCTETS, content[position : position + count], None, start), position + count
     if not 0 < tag <= _STRUCTURE or not levels or count > end - position:
         raise _Unusual
+    counts.append(count)
     items: list[Data] = []
     if count < _WORTH_A_BATCH or tag == _STRUCTURE:
         for _ in range(count):
-            item, position = _value(content, position, end, levels - 1)
+            item, position = _value(content, position, end, levels - 1, counts)
             items.append(item)
         return Data(_TYPES[tag], tuple(items), None, start), position
     wait = 0
     while len(items) < count:
-        row, position = _value(content, position, end, levels - 1)
+        row, position = _value(content, position, end, levels - 1, counts)
         items.append(row)
         if len(items) >= wait:
             size = position - row.offset
             alike = rows_like(row, size, content, end, count - len(items), tagged=True)
             items += alike
+            counts.append(len(alike) and len(alike) * len(row.value))
             position, wait = position + size * len(alike), next_try(len(items), len(alike))
     return Data(_ARRAY, tuple(items), None, start), position
 
