@@ -286,7 +286,13 @@ class Meter:
             self.changes.in_case_of_crash(f"the value of {attribute} of {self._link.device}", remedy)
 
     def _restore(self, attribute: Attribute, original: Data, kind: Change) -> None:
-        self.set(attribute, original, kind)
+        try:
+            self.set(attribute, original, kind)
+        except Refused:
+            # A meter that refused the change as well still has the old value.
+            if self.get(attribute) == original:
+                return
+            raise
         if self.get(attribute) != original:
             raise Refused("the meter took the old value and reads another", self.last_exchange)
 
