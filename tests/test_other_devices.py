@@ -165,7 +165,7 @@ def test_without_permission_nothing_changes(bench, emulate, lab):
         "pass",
         "pass",
     ]
-    assert set(done.verdicts.values()) == {"pass", "not-run", "not-applicable"}
+    assert set(done.verdicts.values()) == {"pass", "not-run"}
     assert not any(word in traces for word in ("SET ", "ACTION ", "0x00D2", "31 32 33 34 35 36 37 38"))
     assert state_of(served["link"]) == before
 

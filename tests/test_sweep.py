@@ -9,6 +9,9 @@ import pytest
 from conftest import DECLARATIONS, PROJECT, emulated_device
 from hypothesis import given, strategies
 
+from meterbench.clock import VirtualClock
+from meterbench.emulators.meter.meter import EmulatedMeter
+from meterbench.emulators.meter.registers import EnergyRegister
 from meterbench.protocols.dlms import apdu
 from meterbench.protocols.dlms.access_rights import rights
 from meterbench.protocols.dlms.attribute_types import mismatch
@@ -135,8 +138,7 @@ def test_all_findings_are_gathered_and_a_leaked_password_is_masked(run_on):
     cases = ["dlms-sweep-types[reading]", "dlms-sweep-read-rights[reading]"]
     done = run_on("eredes-direct", cases, "scaler-is-unsigned", "time-zone-is-unsigned", "secret-can-be-read")
     failed = [each["subject"] for each in done.record["cases"][0]["steps"][1]["checks"] if each["outcome"] == "failed"]
-    objects = emulated_device("bte-direct").declaration.objects.values()
-    scaled = (each for each in objects if "scaler_unit" in each.types and not each.facts.get("internal"))
+    scaled = (each.spec for each in EmulatedMeter(emulated_device("bte-direct"), VirtualClock()).every(EnergyRegister))
     registers = [each for each in scaled if "r" in each.rights_of("reading", "scaler_unit")]
     assert set(done.verdicts.values()) == {"fail"}
     assert {subject.split()[0] for subject in failed} == {"0.0.1.0.0.255", *(str(each.obis) for each in registers)}
