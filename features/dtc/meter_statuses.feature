@@ -43,7 +43,7 @@ Feature: Active meters, and meters in failure
       And the concentrator has TimeTFRetryTCP 30
       And meter 1 has been silent into temporary failure
       When the meter is in reach again for 70 s, and nobody asks for it
-      Then meter 1 is active to the concentrator
+      Then the concentrator has meter 1 as active over TCP
 
   @needs:meters=2 @needs:stimulus=plc-link
   Rule: A meter in temporary failure is tried and reported, and one in permanent failure is left alone

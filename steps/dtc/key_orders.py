@@ -180,6 +180,10 @@ def update_keys(
     order = taken(concentrator.order_meters("B32", records, change=Change.KEYS))
     first = key_managers[0]
     shut_out = any(each.error == AUTHENTICATION_FAILURE for each in order.outcomes(first.meter_id))
+    if shut_out and meters[0].tap:
+        # One that has given the meter a key had got in, and has lost its way since.
+        calls = tapped(meters[0], order.exchange)
+        shut_out = not any(each.kind != "get" and each.target in _SECRET_SETTERS for each in calls)
     # No order of the text tells a concentrator the password of a meter at policy 0.
     if shut_out and first.keys.was_reset and secret_of(GENERAL, "password") not in changed_behind_back:
         raise Inconclusive(

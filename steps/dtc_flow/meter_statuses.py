@@ -22,12 +22,14 @@ _WORDS = {"0": "in permanent failure", "1": "in temporary failure", "2": "active
 _STATE = r"(?P<state>active|in temporary failure|in permanent failure|unknown)"
 
 
-def state_of(concentrator: Concentrator, meter_id: str) -> tuple[str, Exchange]:
+def state_of(concentrator: Concentrator, meter_id: str, field: str = "ComStatus") -> tuple[str, Exchange]:
+    """By this field of S24, or by ComStatus if that is empty."""
     answer = taken(concentrator.ask("S24"))
     if not answer.reports("S24"):
         raise Inconclusive("the concentrator sent no S24")
     meters = [each.fields for table in answer.content("S24") for each in table.all("Meter")]
-    status = next((each.get("ComStatus", "") for each in meters if each.get("MeterId") == meter_id), None)
+    own = (each for each in meters if each.get("MeterId") == meter_id)
+    status = next((each.get(field) or each.get("ComStatus", "") for each in own), None)
     return _WORDS.get(status, f"ComStatus {status}"), answer.report_evidence("S24")
 
 
@@ -119,6 +121,13 @@ def meter_answers_again(concentrator: Concentrator, plc_lines: list[PlcLine], cl
 def meter_is(concentrator: Concentrator, meter_ids: list[str], number: str, state: str) -> None:
     got, evidence = state_of(concentrator, meter_ids[int(number) - 1])
     expect(got, f"meter {number} in S24").to_be(state, evidence)
+
+
+@then(parsers.parse("the concentrator has meter {number:d} as active over TCP"))
+def meter_is_active_over_tcp(concentrator: Concentrator, meter_ids: list[str], number: int) -> None:
+    # The meter may also be back on the power line, which would make it active whatever became of TCP.
+    got, evidence = state_of(concentrator, meter_ids[number - 1], "ComStatusTCP")
+    expect(got, f"meter {number} over TCP in S24").to_be("active", evidence)
 
 
 @then(parsers.parse("the answer says nothing of meter {number:d}"))

@@ -10,7 +10,6 @@ from meterbench.emulators.concentrator.work import Requester, Work
 from meterbench.emulators.faults.registry import fault
 from meterbench.protocols.stg.messages import Record
 from meterbench.protocols.stg.statuses import RequestStatus
-from meterbench.protocols.stg.timestamps import Period
 from meterbench.specs.dtc import MESSAGES
 
 
@@ -110,9 +109,11 @@ class TaskFileNotAnnounced(Delivery):
 class ZeroPeriodRepeats(Tasks):
     """Repeats a task with a TpPer of zero as often as it can."""
 
-    def add(self, task: Task) -> None:
-        task.period = task.period or Period(seconds=15)
-        super().add(task)
+    def schedule(self, task: Task, not_before: float = 0) -> Job[None]:
+        yield from super().schedule(task, not_before)
+        while self.is_current(task):
+            yield 15
+            self.dtc.part(TaskRuns).launch(task)
 
 
 @fault("zero-period-removes")
