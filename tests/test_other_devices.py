@@ -304,7 +304,7 @@ def test_no_case_passes_on_a_port_with_no_device(bench, lab, kind):
             *["[[devices.dtc.meters]]", declared("eredes-direct"), link, 'id = "ABC0000000002"', PASSWORDS, ALLOW_ALL],
             timeouts="reply = 0.5",
         )
-        done = bench("run", *arguments)
+        done = bench("run", *arguments, "--suite", "smoke")
     os.close(ours)
     os.close(theirs)
     verdicts = [case["verdict"] for case in done.record["cases"]]

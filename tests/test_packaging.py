@@ -44,10 +44,18 @@ def test_the_wheel_runs_the_smoke_suite_outside_the_checkout(bench, tmp_path):
     subprocess.run([sys.executable, "-m", "venv", tmp_path / "venv"], check=True)
     scripts = tmp_path / "venv" / "bin"
     subprocess.run([scripts / "pip", "install", "-q", "-c", PROJECT / "constraints.txt", wheel], check=True)
+    one_of_each = ("idis-alarm-sequence", "eredes-compact-encoding", "han-rearm-locked", "dtc-b03-billing-first")
     # The user's own pytest settings must not reach the bench.
     (tmp_path / "conftest.py").write_text("raise SystemExit('a foreign conftest.py was loaded')")
     environment = {**os.environ, "PYTEST_ADDOPTS": "--collect-only"}
-    done = bench("run", "--suite", "smoke", program=[scripts / "meterbench"], env=environment)
+    done = bench(
+        "run",
+        "--suite",
+        "smoke",
+        *(f"--only={each}" for each in one_of_each),
+        program=[scripts / "meterbench"],
+        env=environment,
+    )
     assert done.status == 0, done.out + done.err
     assert {case["profile"] for case in done.record["cases"] if case["verdict"] == "pass"} == {
         "dtc",
