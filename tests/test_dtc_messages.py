@@ -3,7 +3,6 @@ import re
 from meterbench.runner.catalog import catalog
 from meterbench.specs.dtc import MESSAGES
 
-NO_CASE = {"S14": "annex D lists it, and the text has no table for it and no source for its values"}
 # There is no T10.
 COMMANDS = {f"T{number:02}" for number in range(1, 14)} - {"T10"}
 
@@ -13,9 +12,9 @@ def named_in_steps() -> set[str]:
     return set(re.findall(r"\b[BDGPST][0-9][0-9B]\b", steps))
 
 
-def test_each_message_is_in_a_step_of_some_case_or_has_a_reason() -> None:
+def test_each_message_is_in_a_step_of_some_case() -> None:
     # B11 is the order that carries the commands, and steps name those.
-    assert MESSAGES.keys() - named_in_steps() - {"B11"} == NO_CASE.keys()
+    assert MESSAGES.keys() - named_in_steps() == {"B11"}
 
 
 def test_each_command_of_b11_is_in_a_step_of_some_case() -> None:
