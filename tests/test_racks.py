@@ -153,7 +153,9 @@ def test_a_rack_of_eight_meters_runs_on_two_socket_workers(bench, rig, tmp_path,
     allure = done.folder / "allure-results"
     results = [json.loads(path.read_text()) for path in allure.glob("*-result.json")]
     assert {tuple(result["fullName"].split("#")) for result in results} == expected
-    assert all((allure / result["attachments"][0]["source"]).stat().st_size for result in results)
+    for result in results:
+        attached = [each["source"] for step in result["steps"] for each in step.get("attachments", ())]
+        assert attached and all((allure / source).stat().st_size for source in attached)
     for bus in range(4):
         spans = sorted((times[0], times[-1]) for number, times in connections if number == bus and times)
         assert len(spans) > 4
