@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime, tzinfo
+from functools import lru_cache
 from typing import Self
 
 from lxml import etree
@@ -13,7 +14,7 @@ from meterbench.specs.dtc_schemas import Shape, outline
 NAME_FIELDS = {"Report": "IdRpt", "Order": "IdReq"}
 
 
-@dataclass
+@dataclass(slots=True)
 class Record:
     """An element. Nearly all of the protocol's data stands in attributes; event details and S26 use `text`."""
 
@@ -22,23 +23,35 @@ class Record:
     children: list["Record"] = field(default_factory=list)
     text: str = ""
 
-    def element(self, shape: Shape) -> etree._Element:
+    def element(self, shape: Shape, parent: etree._Element | None = None) -> etree._Element:
         """Written as its schema says: in that order, and with no name that the schema lacks."""
-        names = [*shape.fields, *shape.children]
-        given = [*(() if shape.doubtful else self.fields), *(child.tag for child in self.children)]
-        if strange := [name for name in given if name not in names]:
-            raise ValueError(f"the schema has no {strange[0]} in {self.tag}")
-        ordered = {name: self.fields[name] for name in shape.fields if name in self.fields}
-        element = etree.Element(self.tag, ordered | self.fields)
-        element.text = self.text or None
-        children = self.children
-        if shape.grouping == "sequence" and not shape.group_repeats:
-            children = sorted(children, key=lambda child: names.index(child.tag))
-        element.extend(child.element(shape.children[child.tag]) for child in children)
+        fields, children = self.fields, self.children
+        names = tuple(fields)
+        if (order := _field_order(shape, self.tag, names)) != names:
+            fields = {name: fields[name] for name in order}
+        element = etree.Element(self.tag, fields) if parent is None else etree.SubElement(parent, self.tag, fields)
+        if self.text:
+            element.text = self.text
+        if children:
+            if strange := [child.tag for child in children if child.tag not in shape.children]:
+                raise ValueError(f"the schema has no {strange[0]} in {self.tag}")
+            if shape.grouping == "sequence" and not shape.group_repeats and len(shape.children) > 1:
+                tags = list(shape.children)
+                children = sorted(children, key=lambda child: tags.index(child.tag))
+            for child in children:
+                child.element(shape.children[child.tag], element)
         return element
 
     def all(self, tag: str) -> list["Record"]:
         return [child for child in self.children if child.tag == tag]
+
+
+@lru_cache(maxsize=1024)
+def _field_order(shape: Shape, tag: str, names: tuple[str, ...]) -> tuple[str, ...]:
+    strange = [name for name in names if name not in shape.fields]
+    if strange and not shape.doubtful:
+        raise ValueError(f"the schema has no {strange[0]} in {tag}")
+    return (*(name for name in shape.fields if name in names), *strange)
 
 
 def meter_part(meter_id: str, records: list[Record], error: MeterError | None = None) -> Record:

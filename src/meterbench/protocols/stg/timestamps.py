@@ -10,9 +10,12 @@ from typing import Self
 from meterbench.protocols.dlms.date_time import instant
 
 TIMESTAMP = re.compile(r"([0-9]{4})([0-9]{2})([0-9]{2})([0-9]{2})([0-9]{2})([0-9]{2})([0-9]{3})([SW])")
+_TIME_OF_DAY = re.compile(r"([0-9]{2})([0-9]{2})([0-9]{2})[0-9]{3}[SW]")
 UNSET = "00000000000000000W"
 
 
+# All meters have their entries at the same few moments.
+@lru_cache(maxsize=8192)
 def format_timestamp(moment: float, zone: tzinfo) -> str:
     local = datetime.fromtimestamp(moment, zone)
     return f"{local:%Y%m%d%H%M%S}{local.microsecond // 1000:03}{'S' if local.dst() else 'W'}"
@@ -31,6 +34,7 @@ def wall_clock(text: str) -> datetime:
         raise ValueError(f"{text!r} is not a calendar date") from error
 
 
+@lru_cache(maxsize=8192)
 def parse_timestamp(text: str, zone: tzinfo) -> float:
     try:
         return instant(wall_clock(text), text.endswith("S"), zone) + int(text[14:17]) / 1000
@@ -41,6 +45,16 @@ def parse_timestamp(text: str, zone: tzinfo) -> float:
 @lru_cache(maxsize=8192)
 def standard_seconds(text: str) -> int | None:
     """Seconds in winter time, which orders the timestamps of one device without its zone. None if it is no date."""
+    # Events each have a time of their own, but share their days.
+    if len(text) == len(UNSET) and (parts := _TIME_OF_DAY.fullmatch(text, 8)) and text[:4] < "9999":
+        midnight = _standard_seconds(f"{text[:8]}000000000{text[-1]}")
+        if midnight is not None and midnight >= 0:
+            return midnight + int(parts[1]) * 3600 + int(parts[2]) * 60 + int(parts[3])
+    return _standard_seconds(text)
+
+
+@lru_cache(maxsize=1024)
+def _standard_seconds(text: str) -> int | None:
     try:
         return int(parse_timestamp(text, UTC))
     except ValueError:
