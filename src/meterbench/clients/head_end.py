@@ -6,7 +6,7 @@ import ssl
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, lru_cache, partial
 from http import HTTPStatus
 from urllib.parse import quote
 
@@ -25,6 +25,7 @@ from meterbench.transports.reactor import Reactor
 from meterbench.transports.trace import BENCH, Entry, Trace
 
 _OPERATIONS = ("Report", "UpdateRequestStatus", "UpdateMetersStatus")
+_SHORT = 1024
 _GZIP = b"\x1f\x8b"
 _TASK_FILE = re.compile(r"\w{13}_0+_(\w{3})_")
 # An attribute that holds a key or a password, also within the escaped text of a payload.
@@ -89,6 +90,22 @@ class Arrival:
         return self.message is not None and self.message.name == report
 
 
+@lru_cache(maxsize=64)
+def _judge_acknowledgement(content: bytes, criteria: Criteria) -> Judgement:
+    return judge(content, criteria)
+
+
+def judge_once(content: bytes, criteria: Criteria = BUNDLED) -> Judgement:
+    """Half of all messages are the same few acknowledgements, and the same bytes are judged once."""
+    acknowledges = len(content) < _SHORT and b"Result>true<" in content
+    return (_judge_acknowledgement if acknowledges else judge)(content, criteria)
+
+
+@cache
+def _acknowledgement(operation: str, taken: bool) -> bytes:
+    return SoapCall(soap.HEAD_END, operation, {}).response(taken).encode()
+
+
 def record_judged(
     trace: Trace,
     source: str,
@@ -98,7 +115,7 @@ def record_judged(
     criteria: Criteria = BUNDLED,
     file_name: FileName | None = None,
 ) -> tuple[Entry, Judgement]:
-    judgement = judge(content, criteria, file_name)
+    judgement = judge(content, criteria, file_name) if file_name else judge_once(content, criteria)
     with contextlib.suppress(NotXml):
         content = unzip(content)
     if trace.secrets:
@@ -152,18 +169,16 @@ class HeadEnd:
         self.declines: Callable[[Arrival], bool] = lambda _: False
         self._trace, self._device = trace, device
         secure = partial(address.tls.wrap_socket, server_side=True) if address.tls else None
-        base = http.serve(reactor, self._take_call, address.host, address.soap_port, secure)
+        service = http.Server(reactor, self._take_call, address.host, address.soap_port, secure)
+        stack.callback(service.close)
+        login = address.ftp_user, address.ftp_password
         self.ftp_servers = [
-            stack.enter_context(
-                UploadServer(
-                    address.host, port, address.ftp_user, address.ftp_password, partial(self._take_file, number)
-                )
-            )
+            stack.enter_context(UploadServer(reactor, address.host, port, login, partial(self._take_file, number)))
             for number, port in enumerate(address.ftp_ports, 1)
         ]
         account = f"{quote(address.ftp_user, safe='')}:{quote(address.ftp_password, safe='')}"
         self.urls = [
-            (f"{base}/{number}", f"ftp://{account}@{server.authority}")
+            (f"{service.url}/{number}", f"ftp://{account}@{server.authority}")
             for number, server in enumerate(self.ftp_servers, 1)
         ]
 
@@ -181,7 +196,7 @@ class HeadEnd:
             return http.Response(HTTPStatus.INTERNAL_SERVER_ERROR, soap.fault(text))
         arrival = Arrival({"/2": 2, "/3": 3}.get(request.path, 1), entry, call, judgement.message, None, request)
         taken = not self.declines(arrival)
-        response = SoapCall(soap.HEAD_END, call.operation, {}).response(taken).encode()
+        response = _acknowledgement(call.operation, taken)
         record_judged(self._trace, BENCH, self._device, response)
         (self.arrivals if taken else self.declined).append(arrival)
         return http.Response(HTTPStatus.OK, response)

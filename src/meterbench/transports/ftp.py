@@ -19,7 +19,7 @@ from pyftpdlib.servers import FTPServer
 
 from meterbench.protocols.stg.xml_reading import MAX_DOCUMENT
 from meterbench.transports.errors import Unreachable
-from meterbench.transports.reactor import authority, listening_socket
+from meterbench.transports.reactor import Reactor, authority, listening_socket
 
 # Change folder, list, read, delete, rename, make folders, store: an uploader may rename when it is done.
 _PERMISSIONS = "elrdfmw"
@@ -40,89 +40,116 @@ class LoginRefused(Unreachable):
     """The server does not know this user and password."""
 
 
+class _Handler(FTPHandler):  # type: ignore[misc]
+    dtp_handler = _LimitedUpload
+    banner = "meterbench"
+
+    def __init__(self, connection: socket.socket, server: Any, ioloop: IOLoop | None = None) -> None:
+        self.owner: UploadServer = server.owner
+        self.authorizer = server.accounts
+        super().__init__(connection, server, ioloop)
+
+    def handle(self) -> None:
+        if self.owner.available:
+            super().handle()
+        else:
+            self.owner.turned_away()
+            self.respond("421 Service not available.")
+            self.close_when_done()
+
+    def ftp_PASS(self, line: str) -> None:
+        if self.owner.knows_account:
+            super().ftp_PASS(line)
+        else:
+            self.respond("530 Login incorrect.")
+
+    def ftp_RETR(self, file: str) -> None:
+        if Path(file).resolve() in self.owner.offered:
+            super().ftp_RETR(file)
+        else:
+            self.respond("550 No such file.")
+
+    def on_file_sent(self, file: Any) -> None:
+        self.owner.downloads.append(self.fs.fs2ftp(file))
+
+    def on_file_received(self, file: Any) -> None:
+        try:
+            self.owner.receive(Path(file).name, Path(file).read_bytes())
+        except Exception as crash:
+            self.owner.crashes.append(crash)
+
+
 class UploadServer:
     """Hands each whole upload to `receive`, and gives out only what it has been offered.
 
     While `available` is False it turns every client away, and tells `turned_away`. While `knows_account` is False it
-    refuses every login.
+    refuses every login. It listens at once, and gets its thread and folder when they are first needed.
     """
 
-    def __init__(self, host: str, port: int, user: str, password: str, receive: Callable[[str, bytes], None]) -> None:
+    def __init__(
+        self, reactor: Reactor, host: str, port: int, account: tuple[str, str], receive: Callable[[str, bytes], None]
+    ) -> None:
         self.available = self.knows_account = True
         self.turned_away: Callable[[], object] = lambda: None
+        self.receive = receive
         self.offered: set[Path] = set()
         # The paths of the files that were fetched whole.
         self.downloads: list[str] = []
         self.crashes: list[Exception] = []
-        listener = listening_socket(host, port)
-        self._address = (host, listener.getsockname()[1])
+        self._reactor, self._account = reactor, account
+        self._listener = listening_socket(host, port)
+        self._address = (host, self._listener.getsockname()[1])
         self.authority = authority(*self._address)
-        self._folder = tempfile.TemporaryDirectory(prefix="meterbench-ftp-")
-        accounts = DummyAuthorizer()
-        accounts.add_user(user, password, self._folder.name, perm=_PERMISSIONS)
-        server = self
-
-        class Handler(FTPHandler):  # type: ignore[misc]
-            authorizer = accounts
-            dtp_handler = _LimitedUpload
-            banner = "meterbench"
-
-            def handle(self) -> None:
-                if server.available:
-                    super().handle()
-                else:
-                    server.turned_away()
-                    self.respond("421 Service not available.")
-                    self.close_when_done()
-
-            def ftp_PASS(self, line: str) -> None:
-                if server.knows_account:
-                    super().ftp_PASS(line)
-                else:
-                    self.respond("530 Login incorrect.")
-
-            def ftp_RETR(self, file: str) -> None:
-                if Path(file).resolve() in server.offered:
-                    super().ftp_RETR(file)
-                else:
-                    self.respond("550 No such file.")
-
-            def on_file_sent(self, file: Any) -> None:
-                server.downloads.append(self.fs.fs2ftp(file))
-
-            def on_file_received(self, file: Any) -> None:
-                try:
-                    receive(Path(file).name, Path(file).read_bytes())
-                except Exception as crash:
-                    server.crashes.append(crash)
-
-        self._server = FTPServer(listener, Handler, ioloop=IOLoop())
+        self._folder: tempfile.TemporaryDirectory[str] | None = None
+        self._thread: threading.Thread | None = None
         self._running = True
-        self._thread = threading.Thread(target=self._run, name="ftp", daemon=True)
+        self._lock = threading.RLock()
 
     def offer(self, path: str, content: bytes) -> None:
-        file = Path(self._folder.name, path.lstrip("/"))
+        file = Path(self._root(), path.lstrip("/"))
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_bytes(content)
         self.offered.add(file.resolve())
 
     def __enter__(self) -> Self:
-        self._thread.start()
+        self._doorbell = self._listener.dup()
+        self._reactor.watch(self._doorbell, self._start)
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._running = False
-        # A connection wakes the loop, so that it sees the flag at once.
-        with socket.socket(socket.AF_INET6 if ":" in self._address[0] else socket.AF_INET) as waker:
-            waker.settimeout(1)
-            waker.connect_ex(self._address)
-            self._thread.join()
-        self._folder.cleanup()
+        with self._lock:
+            self._running = False
+            self._reactor.forget(self._doorbell)
+        if self._thread:
+            # A connection wakes the loop, so that it sees the flag at once.
+            with socket.socket(self._listener.family) as waker:
+                waker.settimeout(1)
+                waker.connect_ex(self._address)
+                self._thread.join()
+        self._listener.close()
+        if self._folder:
+            self._folder.cleanup()
 
-    def _run(self) -> None:
+    def _root(self) -> str:
+        with self._lock:
+            self._folder = self._folder or tempfile.TemporaryDirectory(prefix="meterbench-ftp-")
+            return self._folder.name
+
+    def _start(self) -> None:
+        with self._lock:
+            if not self._running:
+                return
+            self._reactor.forget(self._doorbell)
+            server = FTPServer(self._listener, _Handler, ioloop=IOLoop())
+            server.owner, server.accounts = self, DummyAuthorizer()
+            server.accounts.add_user(*self._account, self._root(), perm=_PERMISSIONS)
+            self._thread = threading.Thread(target=self._run, args=(server,), name="ftp", daemon=True)
+            self._thread.start()
+
+    def _run(self, server: FTPServer) -> None:
         while self._running:
-            self._server.ioloop.loop(timeout=_STOP_CHECK_SECONDS, blocking=False)
-        self._server.close_all()
+            server.ioloop.loop(timeout=_STOP_CHECK_SECONDS, blocking=False)
+        server.close_all()
 
 
 def upload(url: str, name: str, content: bytes, timeout: float) -> None:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 from urllib.parse import quote, urlsplit
 
+from meterbench.clients.head_end import judge_once
 from meterbench.emulators.concentrator.jobs import Job
 from meterbench.emulators.concentrator.loopback import is_loopback
 from meterbench.emulators.concentrator.parts import Part
@@ -17,7 +18,6 @@ from meterbench.protocols.stg import soap
 from meterbench.protocols.stg.messages import Message, Record
 from meterbench.protocols.stg.soap import SoapCall
 from meterbench.protocols.stg.statuses import MeterError, MeterStatus, RequestStatus
-from meterbench.protocols.stg.validation import judge
 from meterbench.transports import ftp, http
 from meterbench.transports.errors import LinkError
 
@@ -47,6 +47,10 @@ class Uplink(Part):
         self.transfers: deque[Transfer] = deque(maxlen=_TRANSFERS_KEPT)
         self._random = random.Random(self.dtc.id)
         self._last_stamps: dict[tuple[int, str], tuple[int | None, float]] = {}
+        self._http = http.Client(keep_alive=True)
+
+    def powered_down(self) -> None:
+        self._http.close()
 
     @property
     def compressed(self) -> bool:
@@ -98,7 +102,8 @@ class Uplink(Part):
     def post(self, url: str, call: SoapCall) -> bool:
         body = self.envelope(call)
         self.dtc.count_traffic(sent=len(body))
-        response = judge(http.post(url, self.action(call), body, _TIMEOUT_SECONDS, self.dtc.tls.client).body).call
+        answer = self._http.post(url, self.action(call), body, _TIMEOUT_SECONDS, self.dtc.tls.client)
+        response = judge_once(answer.body).call
         return response is not None and response.acknowledges
 
     def upload_delay(self) -> float:
