@@ -5,10 +5,11 @@ from datetime import date, datetime, time, timedelta
 
 from pytest_bdd import given, parsers, then, when
 
-from meterbench.clients.calendar import CalendarClient
+from meterbench.clients.calendar import CalendarClient, Calendars
 from meterbench.clients.meter import Meter
 from meterbench.clients.meter_time import MeterTime
 from meterbench.clients.safety.remedies import Values
+from meterbench.clients.safety.site import Site
 from meterbench.clock import Clock
 from meterbench.lab.declaration import Declaration
 from meterbench.protocols.dlms.calendar import Calendar, read_special_days
@@ -26,8 +27,18 @@ _ACTIVATION_SECONDS = 5
 _DAYS_TO_CHOOSE_FROM = 30
 
 
+class ContractCalendars(Calendars):
+    kind: str = "contract-calendars"
+
+    def client(self, site: Site) -> CalendarClient:
+        name = next(name for name, each in MODEL.items() if str(each.obis) == self.obis)
+        return ContractCalendar(site.meter, site.clock, int(name.removeprefix("calendar-")))
+
+
 class ContractCalendar(CalendarClient):
     """Annex C1.1 gives no method for an activation, only a time that is past."""
+
+    remedy = ContractCalendars
 
     def __init__(self, meter: Meter, clock: Clock, number: int) -> None:
         super().__init__(meter, MODEL[f"calendar-{number}"])
@@ -68,13 +79,7 @@ def keep_contract(meter: Meter, declaration: Declaration, clock: Clock, number: 
     ):
         meter.change(billing_day, octet_string(day.octets + meter.get(billing_day).octets[len(day.octets) :]))
     contract.preserve()
-
-    def passive_as_active() -> None:
-        for attribute, original in held.items():
-            if meter.get(attribute) != original:
-                meter.set(attribute, original, Change.SETTINGS)
-
-    meter.changes.on_undo(f"the active values of contract {number}", passive_as_active, Values.of(meter.id, held))
+    meter.will_put_back(f"the active values of contract {number}", Values.of(meter.id, held))
     return contract
 
 

@@ -1,8 +1,11 @@
 """The supply breaker of a meter, or another of its disconnect controls, over DLMS."""
 
+from typing import ClassVar
+
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
-from meterbench.clients.safety.remedies import BreakerPosition
+from meterbench.clients.safety.remedies import ObjectRemedy
+from meterbench.clients.safety.site import Site
 from meterbench.clock import Clock
 from meterbench.protocols.dlms.data import DataType, enum, integer
 from meterbench.protocols.dlms.objects import MODES_WITH_DIRECT_RECONNECTION, ControlState
@@ -16,7 +19,26 @@ _MOVE_SECONDS = 5
 _POLL_SECONDS = 0.5
 
 
+class BreakerPosition(ObjectRemedy):
+    kind: str = "breaker"
+    class_id: int
+    state: int
+    mode: int
+    move_seconds: float
+
+    def put_back(self, site: Site) -> None:
+        breaker = self.client()(site.meter, self.spec(self.class_id), site.clock, move_seconds=self.move_seconds)
+        breaker._reach(ControlState(self.state), self.mode)
+        if (breaker.state(), breaker.mode()) != (self.state, self.mode):
+            raise Refused("the meter took the old state and mode, and reads others", site.meter.last_exchange)
+
+    def client(self) -> "type[Breaker]":
+        return Breaker
+
+
 class Breaker:
+    position: ClassVar[type[BreakerPosition]] = BreakerPosition
+
     def __init__(
         self,
         meter: Meter,
@@ -72,16 +94,14 @@ class Breaker:
         what = f"{self.name} of {self.meter.id or 'the meter'}"
         self.meter.changes.require(Change.SUPPLY, f"operating {what}")
         if not self.meter.changes.will_undo(what):
-            state, mode = self.state(), self.mode()
-            remedy = BreakerPosition(
-                device=self.meter.id,
+            remedy = self.position(
                 obis=str(self._control.obis),
                 class_id=self._control.interface.id,
-                state=state,
-                mode=mode,
+                state=self.state(),
+                mode=self.mode(),
                 move_seconds=self._move_seconds,
             )
-            self.meter.changes.on_undo(what, lambda: self._reach(state, mode), remedy)
+            self.meter.will_put_back(what, remedy)
 
     def _reach(self, state: ControlState, final_mode: int) -> None:
         if self.state() != state:

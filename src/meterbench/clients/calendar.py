@@ -1,11 +1,12 @@
 """Programs a meter's activity calendar, and puts the old one back when the case ends."""
 
 from datetime import datetime
-from typing import Literal
+from typing import ClassVar, Literal
 
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
-from meterbench.clients.safety.remedies import Calendars, stored
+from meterbench.clients.safety.remedies import ObjectRemedy, loaded, stored
+from meterbench.clients.safety.site import Site
 from meterbench.protocols.dlms.calendar import CALENDAR_PARTS, Calendar
 from meterbench.protocols.dlms.data import Data, integer
 from meterbench.protocols.dlms.date_time import DateTime
@@ -15,10 +16,27 @@ from meterbench.specs.vocabulary import Change
 
 Side = Literal["active", "passive"]
 _ACTIVATION_TIME = "activate_passive_calendar_time"
+ACTIVITY_CALENDAR = 20
+
+
+class Calendars(ObjectRemedy):
+    kind: str = "calendars"
+    active: dict[str, str]
+    passive: dict[str, str]
+    activation: str
+
+    def put_back(self, site: Site) -> None:
+        active, passive = ({part: loaded(each) for part, each in side.items()} for side in (self.active, self.passive))
+        self.client(site).put_back(active, passive, loaded(self.activation))
+
+    def client(self, site: Site) -> "CalendarClient":
+        return CalendarClient(site.meter, self.spec(ACTIVITY_CALENDAR))
 
 
 class CalendarClient:
-    """Programming needs @changes:settings."""
+    """Programming needs @changes:settings. A subclass that activates in another way names a remedy that makes one."""
+
+    remedy: ClassVar[type[Calendars]] = Calendars
 
     def __init__(self, meter: Meter, spec: ObjectSpec) -> None:
         self._meter, self.spec = meter, spec
@@ -50,14 +68,13 @@ class CalendarClient:
         if not changes.will_undo(what):
             active, passive = self._parts("active"), self._parts("passive")
             activation = self._meter.get(self.spec.attribute(_ACTIVATION_TIME))
-            remedy = Calendars(
-                device=self._meter.id,
+            remedy = self.remedy(
                 obis=str(self.spec.obis),
                 active={part: stored(value) for part, value in active.items()},
                 passive={part: stored(value) for part, value in passive.items()},
                 activation=stored(activation),
             )
-            changes.on_undo(what, lambda: self.put_back(active, passive, activation), remedy)
+            self._meter.will_put_back(what, remedy)
 
     def _parts(self, side: Side) -> dict[str, Data]:
         return {part: self._meter.get(self.spec.attribute(f"{part}_{side}")) for part in CALENDAR_PARTS}

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from meterbench.clients.safety.journal import Entry, Journal
 from meterbench.clients.safety.remedies import Lasting, Remedy
+from meterbench.clients.safety.site import Site
 from meterbench.specs.vocabulary import Change
 from meterbench.user_input import UsageError
 
@@ -22,6 +23,7 @@ class Changes:
         self.undoing = False
         self._declared, self._case = frozenset(declared), case
         self._undo: dict[str, Callable[[], object]] = {}
+        self._remedies: dict[str, Remedy] = {}
         self._entries: dict[str, Entry] = {}
 
     def require(self, kind: Change, what: str) -> None:
@@ -31,17 +33,23 @@ class Changes:
         if self._declared.isdisjoint(kinds):
             raise UndeclaredChange(f"{what} needs the tag @changes:{kinds[0]}")
 
-    def on_undo(self, what: str, undo: Callable[[], object], remedy: Remedy | None = None) -> None:
+    def will_put_back(self, what: str, remedy: Remedy, *clients: object) -> None:
         """Call before the change. Only the first call for `what` counts, since it knows the original state.
 
-        `remedy` does the same after a crash. Without one, the journal can only name `what` for a person to see to.
+        When the case ends, the remedy works with these clients.
         """
+        self._remedies.setdefault(what, remedy)
+        self.on_undo(what, lambda: self._remedies[what].put_back(Site(*clients)), remedy)
+
+    def on_undo(self, what: str, undo: Callable[[], object], remedy: Remedy | None = None) -> None:
+        """As will_put_back, where the case has a way of its own and the remedy serves only after a crash."""
         if what not in self._undo:
             self.in_case_of_crash(what, remedy)
             self._undo[what] = undo
 
     def amend(self, what: str, remedy: Remedy) -> None:
         """For an undo that has come to cover more."""
+        self._remedies[what] = remedy
         if self.journal and what in self._entries:
             self.journal.amend(self._entries[what], remedy)
 
@@ -79,6 +87,7 @@ class Changes:
                 self._settle([what])
         self._settle(self.irreversible if left else list(self._entries))
         self._undo.clear()
+        self._remedies.clear()
         self._entries.clear()
         self.undoing = False
         return left

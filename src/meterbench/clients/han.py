@@ -7,7 +7,8 @@ from urllib.parse import parse_qsl, urlencode
 
 from meterbench.clients.changes import Changes
 from meterbench.clients.errors import Refused, Violation
-from meterbench.clients.safety.remedies import HanAddress
+from meterbench.clients.safety.remedies import Remedy
+from meterbench.clients.safety.site import Site
 from meterbench.protocols.modbus import rtu
 from meterbench.protocols.modbus.rtu import ExceptionCode, Frame, Function, RearmResult
 from meterbench.specs.han import REARM, REGISTERS
@@ -60,6 +61,17 @@ class RearmHistory:
 
     last_success_sent: float = float("-inf")
     last_success_received: float = float("-inf")
+
+
+class HanAddress(Remedy):
+    """`others` are those at which the port may be."""
+
+    kind: str = "han-address"
+    address: int
+    others: list[int]
+
+    def put_back(self, site: Site) -> None:
+        site.get(HanClient).move(self.address, self.others)
 
 
 class HanClient:
@@ -134,11 +146,8 @@ class HanClient:
         request = rtu.write_register(slave, register, value).encode()
         self._check_permission(request)
         if value != original:
-            what, remedy = (
-                f"the HAN address of {self._link.settings.device}",
-                HanAddress(address=original, others=others),
-            )
-            self._changes.on_undo(what, lambda: self.move(original, others), remedy)
+            remedy = HanAddress(address=original, others=others)
+            self._changes.will_put_back(f"the HAN address of {self._link.settings.device}", remedy, self)
         outcome = self.attempt(request, f"write {value} to 0x{register:04X} of slave {slave}", [original, *others])
         self.address = outcome.found_at or original
         return outcome

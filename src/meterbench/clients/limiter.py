@@ -66,9 +66,9 @@ class Limiter:
     def __init__(self, meter: Meter, spec: ObjectSpec) -> None:
         self.meter, self.spec = meter, spec
         meter.changes.require(Change.SETTINGS, "setting up the limiter")
-        self._original = {name: self.read(name) for name in ("monitored_value", *_THRESHOLDS)}
-        self._remedy = Values.of(meter.id, {spec.attribute(name): value for name, value in self._original.items()})
-        meter.changes.on_undo(f"the limiter of {meter.id or 'the meter'}", self._restore, self._remedy)
+        original = {spec.attribute(name): self.read(name) for name in ("monitored_value", *_THRESHOLDS)}
+        self._remedy = Values.of(meter.id, original)
+        meter.will_put_back(f"the limiter of {meter.id or 'the meter'}", self._remedy)
         self.watched = WatchedValue(meter, spec)
 
     def read(self, name: str) -> Data:
@@ -79,9 +79,7 @@ class Limiter:
 
     def restore_first(self) -> None:
         """Put it back before all that has been changed so far."""
-        self.meter.changes.on_undo(
-            f"the limiter's thresholds of {self.meter.id or 'the meter'}", self._restore, self._remedy
-        )
+        self.meter.will_put_back(f"the limiter's thresholds of {self.meter.id or 'the meter'}", self._remedy)
 
     def watch(self, attribute: Attribute) -> bool:
         """False if the meter refuses."""
@@ -97,8 +95,3 @@ class Limiter:
 
     def _write(self, name: str, value: Data) -> None:
         self.meter.set(self.spec.attribute(name), value, Change.SETTINGS)
-
-    def _restore(self) -> None:
-        for name, value in self._original.items():
-            if self.read(name) != value:
-                self._write(name, value)

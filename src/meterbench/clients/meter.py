@@ -11,7 +11,7 @@ from meterbench.clients.dlms import DlmsClient, Reading
 from meterbench.clients.errors import DeviceError, Refused
 from meterbench.clients.safety.lockout import LOCKOUTS, Lockout
 from meterbench.clients.safety.permissions import VettedAssociation, vet
-from meterbench.clients.safety.remedies import Values
+from meterbench.clients.safety.remedies import Remedy, Values
 from meterbench.protocols.dlms.data import Data
 from meterbench.protocols.dlms.date_time import DateTime
 from meterbench.protocols.dlms.objects import REGISTER_CLASSES, SCALER_UNIT, scaler_of
@@ -60,6 +60,7 @@ class Meter:
         self._clock = access.link.trace.clock
         self._open: DlmsClient | None = None
         self._last_use = 0.0
+        self._opened_for_undoing = False
         self.last_exchange = Exchange()
 
     @property
@@ -175,28 +176,33 @@ class Meter:
     def change(self, attribute: Attribute, value: Data, kind: Change = Change.SETTINGS) -> None:
         """Write a value, and put the old one back when the case ends."""
         self.changes.require(kind, f"writing {attribute}")
-        original = self.get(attribute)
-        if original != value:
-            self._on_undo(attribute, original, lambda: self._restore(attribute, original, kind))
+        if (original := self.get(attribute)) != value:
+            self.will_write(attribute, original)
             self.set(attribute, value, kind)
 
     def preserve(self, attribute: Attribute, kind: Change) -> Data:
         """The value, which is put back when the case ends, whatever the case does to it and to the association."""
         self.changes.require(kind, f"writing {attribute}")
         original = self.get(attribute)
-
-        def restore() -> None:
-            self.close()
-            if self.get(attribute) != original:
-                self._restore(attribute, original, kind)
-
-        self._on_undo(attribute, original, restore)
+        self.will_write(attribute, original)
         return original
 
-    def put_back(self, attribute: Attribute, original: Data) -> None:
-        """By whichever client may write it."""
+    def will_write(self, attribute: Attribute, original: Data, client: str = "") -> None:
+        """Call before the write. `client` is the one that may read and write it, if not the best."""
+        remedy = Values.of(self.id, {attribute: original}, client=client)
+        self.will_put_back(f"{attribute} of {self._link.device}", remedy)
+
+    def will_put_back(self, what: str, remedy: Remedy, *others: object) -> None:
+        """Call before the change. The remedy gets this meter, and the other things that it asks its site for."""
+        self.changes.will_put_back(what, self._placed(remedy), self, *others)
+
+    def put_back(self, attribute: Attribute, original: Data, first: str = "") -> None:
+        """Write it unless it is there, and read it again: by the `first` client, or else by whichever may."""
+        # The case may have left its association in any state.
+        if self.changes.undoing and not self._opened_for_undoing:
+            self.close()
         refusals = []
-        for name in dict.fromkeys([self.best_client, *self.clients]):
+        for name in dict.fromkeys([first or self.best_client, *self.clients]):
             client = self.client_named(name)
             if client.read(attribute).result == original:
                 return
@@ -256,6 +262,7 @@ class Meter:
         self.close()
         url = self.routes.get(credentials.address, self._link.url)
         link = open_link(replace(self._link, url=url, client_address=credentials.address))
+        self._opened_for_undoing = self.changes.undoing
         self._open = DlmsClient(VettedAssociation(link, credentials, counter, proposal, self.changes, self.id))
         return self._open
 
@@ -272,9 +279,9 @@ class Meter:
         if result is not AccessResult.SUCCESS:
             raise Refused(f"the meter refused to {what}: {result}", client.last_exchange)
 
-    def _on_undo(self, attribute: Attribute, original: Data, undo: Callable[[], None]) -> None:
-        remedy = Values.of(self.id, {attribute: original}) if self.changes.journal else None
-        self.changes.on_undo(f"{attribute} of {self._link.device}", undo, remedy)
+    def _placed(self, remedy: Remedy) -> Remedy:
+        remedy.device, remedy.link = self.id, "" if self._link.url == self._counted_at else self._link.url
+        return remedy
 
     def _journal_old_value(self, attribute: Attribute, kind: Change) -> None:
         """Whoever writes a setting may mean to put it back by means that a crash takes away."""
@@ -282,19 +289,8 @@ class Meter:
         if not journal or self.changes.undoing or kind in (Change.DATA, Change.KEYS):
             return
         if not journal.covers(self.id, attribute) and isinstance(old := self.client.read(attribute).result, Data):
-            remedy = Values.of(self.id, {attribute: old}, incidental=True)
+            remedy = self._placed(Values.of(self.id, {attribute: old}, incidental=True))
             self.changes.in_case_of_crash(f"the value of {attribute} of {self._link.device}", remedy)
-
-    def _restore(self, attribute: Attribute, original: Data, kind: Change) -> None:
-        try:
-            self.set(attribute, original, kind)
-        except Refused:
-            # A meter that refused the change as well still has the old value.
-            if self.get(attribute) == original:
-                return
-            raise
-        if self.get(attribute) != original:
-            raise Refused("the meter took the old value and reads another", self.last_exchange)
 
 
 # Gives the meter under test on a further port: by that port's name, and the link that the lab has for it.

@@ -4,11 +4,13 @@ from datetime import UTC, datetime, timedelta
 
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
-from meterbench.clients.safety.remedies import ClockLead
+from meterbench.clients.safety.remedies import Remedy
+from meterbench.clients.safety.site import Site
 from meterbench.clock import Clock
 from meterbench.protocols.dlms.data import Data, boolean
 from meterbench.protocols.dlms.date_time import DateTime
 from meterbench.protocols.dlms.daylight_saving import ZONE_ATTRIBUTES, ClockZone
+from meterbench.specs.obis import Attribute
 from meterbench.specs.object_model import object_model
 from meterbench.specs.vocabulary import Change
 
@@ -19,6 +21,19 @@ _READING_ERROR = 2.0
 _RESTORED_WITHIN = 10.0
 # By link: the meter's local time less the bench's time. Measured anew in each case, the errors would add up.
 _known_leads: dict[str, float] = {}
+
+
+class ClockLead(Remedy):
+    """The meter's local time less the bench's time."""
+
+    kind: str = "clock"
+    seconds: float
+
+    def put_back(self, site: Site) -> None:
+        MeterTime(site.meter, site.clock).put_back(self.seconds)
+
+    def covers(self, attribute: Attribute) -> bool:
+        return (attribute.class_id, attribute.number) == (CLOCK.value.class_id, CLOCK.value.number)
 
 
 class MeterTime:
@@ -68,7 +83,7 @@ class MeterTime:
             if abs(lead - _known_leads.setdefault(self._meter.link_url, lead)) > _READING_ERROR:
                 _known_leads[self._meter.link_url] = lead
             lead = _known_leads[self._meter.link_url]
-            changes.on_undo(what, lambda: self.put_back(lead), ClockLead(device=self._meter.id, seconds=lead))
+            self._meter.will_put_back(what, ClockLead(seconds=lead))
             # NTP would take the clock back in the middle of the case.
             if self._meter.read(_NTP_ACTIVATED).result == boolean(True):
                 self._meter.change(_NTP_ACTIVATED, boolean(False), Change.CLOCK)

@@ -1,40 +1,38 @@
 """Puts a device back by its journal, with nothing of the process that changed it."""
 
+import sys
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property, partial
+from typing import Any, TypeVar, cast
 
-from meterbench.clients.attachment import will_attach
-from meterbench.clients.breaker import Breaker
-from meterbench.clients.calendar import CalendarClient
 from meterbench.clients.changes import Changes
 from meterbench.clients.concentrator import Concentrator
 from meterbench.clients.errors import Refused
 from meterbench.clients.han import HanClient, RearmHistory
 from meterbench.clients.key_manager import KeyManager
 from meterbench.clients.meter import Meter, MeterAccess
-from meterbench.clients.meter_time import MeterTime
 from meterbench.clients.presence import comes_up
 from meterbench.clients.safety import remedies
 from meterbench.clients.safety.access import restore_access, restore_secure_keys
 from meterbench.clients.safety.journal import Entry, Journal
-from meterbench.clients.safety.remedies import AccessRemedy, Remedy, loaded
+from meterbench.clients.safety.remedies import AccessRemedy, Remedy, Stage, Unknown, remedy_from
+from meterbench.clients.safety.site import Site
 from meterbench.lab.lab_file import Device, Timeouts
-from meterbench.protocols.dlms.objects import ControlState
+from meterbench.plugins import import_all
 from meterbench.protocols.stg.statuses import RequestStatus
+from meterbench.runner.bench_files import ROOT
 from meterbench.runner.concentrator_rig import start_concentrator, tls_of
+from meterbench.runner.own_code import import_own
 from meterbench.runner.rig import Rig
-from meterbench.specs.interface_classes import interface_class
-from meterbench.specs.obis import Obis
-from meterbench.specs.object_model import ObjectSpec, object_model
 from meterbench.specs.vocabulary import STIMULI, Change
 from meterbench.transports.errors import LinkError
 from meterbench.transports.link import LinkSettings
 from meterbench.transports.schemes import open_link
 from meterbench.transports.trace import Trace
 
-_ACTIVITY_CALENDAR = 20
+_Held = TypeVar("_Held")
 
 
 @dataclass
@@ -51,41 +49,70 @@ def meter_of(name: str, device: Device, timeouts: Timeouts, trace: Trace, change
     return Meter(MeterAccess(link, device.credentials(), device.zone), changes, device.id or name)
 
 
+def _load_unknown_remedies(journal: Journal) -> None:
+    """Whatever a case has used, its steps import. They take a while to load, so only a journal that needs them does."""
+    if unknown := [(each, each.remedy) for each in journal.entries if isinstance(each.remedy, Unknown)]:
+        if str(ROOT) not in sys.path:
+            sys.path.insert(0, str(ROOT))
+        import_all("steps")
+        import_own("steps")
+        for entry, remedy in unknown:
+            with suppress(ValueError):
+                entry.remedy = cast(Remedy, remedy_from(remedy.model_dump()))
+
+
+class _NewSite(Site):
+    """It makes each client when a remedy asks for it."""
+
+    def __init__(self, makers: dict[type, Callable[[], Any]]) -> None:
+        self._makers = makers
+
+    def get(self, kind: type[_Held]) -> _Held:
+        if kind not in self._makers:
+            raise LookupError(f"after a crash there is no {kind.__name__}")
+        return cast(_Held, self._makers[kind]())
+
+
 class Restorer:
+    """A `key` is the id of a meter under the concentrator, or nothing for the device itself."""
+
     def __init__(self, name: str, device: Device, timeouts: Timeouts, trace: Trace) -> None:
         self._name, self._device, self._timeouts, self._trace = name, device, timeouts, trace
         # The journal is the permission: it holds only what a permitted change is to be put back to.
         self._changes = Changes(Change)
+        self._changes.undoing = True
         self._stack = ExitStack()
-        self._meters: dict[str, Meter] = {}
+        self._meters: dict[tuple[str, str], Meter] = {}
         self._outcome = Restoration()
-        # By device: why nothing more is tried on it.
+        # By key: why nothing more is tried on it.
         self._out_of_reach: dict[str, str] = {}
+        # By link: why the device there is not known to be the journal's, or nothing if it is.
+        self._doubts: dict[str, str] = {}
+        self._confirm: Callable[[str], None] = lambda link: None
 
-    def restore(self, journal: Journal, confirm_identity: Callable[[], None]) -> Restoration:
-        """The world first, since a meter may be without mains. Then the way in, and the rest newest first."""
-        entries = journal.entries[::-1]
-        stimuli = [each for each in entries if isinstance(each.remedy, remedies.Stimulus)]
-        access = [each for each in entries if isinstance(each.remedy, AccessRemedy)]
+    def restore(self, journal: Journal, confirm_identity: Callable[[str], None]) -> Restoration:
+        """`confirm_identity` takes the link of another port, or nothing for the lab's own."""
+        _load_unknown_remedies(journal)
+        self._confirm = confirm_identity
+        staged: dict[Stage, list[Entry]] = {stage: [] for stage in Stage}
+        for entry in journal.entries[::-1]:
+            staged[entry.remedy.stage if entry.remedy else Stage.REST].append(entry)
+        joint = [each for each in staged[Stage.ACCESS] if isinstance(each.remedy, AccessRemedy)]
         with self._stack:
-            for entry in stimuli:
-                self._attempt(journal, [entry], partial(self._apply, entry.remedy), by_link=False)
-            for key in {self._key(each.remedy) for each in stimuli if each.remedy} if self._outcome.restored else ():
+            for entry in staged[Stage.WORLD]:
+                self._see_to(journal, entry)
+            for key in {self._key(each.remedy) for each in staged[Stage.WORLD]} if self._outcome.restored else ():
                 self._await(key)
-            try:
-                confirm_identity()
-            except Exception as error:
-                self._out_of_reach = dict.fromkeys((self._key(each.remedy) for each in entries), str(error))
-            for key in dict.fromkeys(self._key(each.remedy) for each in access):
-                own = [each for each in access if self._key(each.remedy) == key]
+            for key in dict.fromkeys(self._key(each.remedy) for each in joint):
+                own = [each for each in joint if self._key(each.remedy) == key]
                 self._attempt(journal, own, partial(self._regain, key, own))
-            for entry in entries:
-                if all(entry is not other for other in (*stimuli, *access)):
+            for entry in (*staged[Stage.ACCESS], *staged[Stage.REST]):
+                if not isinstance(entry.remedy, AccessRemedy):
                     self._see_to(journal, entry)
         return self._outcome
 
     def _see_to(self, journal: Journal, entry: Entry) -> None:
-        if entry.remedy is None:
+        if entry.remedy is None or isinstance(entry.remedy, remedies.ByHand):
             self._outcome.left.append(f"{entry.what}, changed by {entry.case}: the journal cannot put this back")
         elif isinstance(entry.remedy, remedies.Lasting | remedies.OnTheBench):
             self._outcome.lasting += [entry.what] * isinstance(entry.remedy, remedies.Lasting)
@@ -93,29 +120,43 @@ class Restorer:
         else:
             self._attempt(journal, [entry], partial(self._apply, entry.remedy))
 
-    def _attempt(self, journal: Journal, entries: list[Entry], work: Callable[[], None], by_link: bool = True) -> None:
+    def _attempt(self, journal: Journal, entries: list[Entry], work: Callable[[str], None]) -> None:
+        """`work` takes the link to use."""
         remedy = entries[0].remedy
-        key, outcome = self._key(remedy), self._outcome
-        if by_link and key in self._out_of_reach:
-            outcome.left += [f"{each.what} was not restored: {self._out_of_reach[key]}" for each in entries]
-            return
+        assert remedy is not None
+        key, outcome, link = self._key(remedy), self._outcome, ""
+        if remedy.needs_identity:
+            # The port by which the change went may be the only one that works, or may be gone.
+            link = remedy.link if remedy.link and not self._doubt(remedy.link) else ""
+            if obstacle := self._out_of_reach.get(key) or self._doubt(link):
+                outcome.left += [f"{each.what} was not restored: {obstacle}" for each in entries]
+                return
         try:
             # An emulated meter under a concentrator ended with its case.
             if not self._part(key).emulated:
-                work()
+                work(link)
                 outcome.restored += [each.what.rstrip(",") for each in entries]
         except Exception as error:
             texts = [f"{each.what} was not restored: {error}" for each in entries]
             if not (isinstance(error, Refused) and isinstance(remedy, remedies.Values) and remedy.incidental):
                 outcome.left += texts
-                if isinstance(remedy, AccessRemedy) or (by_link and isinstance(error, LinkError)):
+                if remedy.stage is Stage.ACCESS or (remedy.needs_identity and isinstance(error, LinkError)):
                     self._out_of_reach[key] = str(error)
                 return
             outcome.lasting += texts
         journal.settle(entries)
 
+    def _doubt(self, link: str) -> str:
+        if link not in self._doubts:
+            self._close_meters()
+            try:
+                self._confirm(link)
+                self._doubts[link] = ""
+            except Exception as error:
+                self._doubts[link] = str(error) or type(error).__name__
+        return self._doubts[link]
+
     def _key(self, remedy: Remedy | None) -> str:
-        """The id of a meter under the concentrator, or nothing for the device itself."""
         below = remedy and self._device.declaration.is_concentrator and remedy.device != self._device.id
         return remedy.device if remedy and below else ""
 
@@ -125,11 +166,18 @@ class Restorer:
             raise LookupError(f"the lab no longer has the meter {key}")
         return found
 
-    def _meter(self, key: str) -> Meter:
-        if key not in self._meters:
-            meter = meter_of(key or self._name, self._part(key), self._timeouts, self._trace, self._changes)
-            self._meters[key] = self._stack.enter_context(closing(meter))
-        return self._meters[key]
+    def _meter(self, key: str, link: str = "") -> Meter:
+        if (key, link) not in self._meters:
+            if link:
+                meter = self._meter(key).over(link)
+            else:
+                meter = meter_of(key or self._name, self._part(key), self._timeouts, self._trace, self._changes)
+            self._meters[key, link] = self._stack.enter_context(closing(meter))
+        return self._meters[key, link]
+
+    def _close_meters(self) -> None:
+        for meter in self._meters.values():
+            meter.close()
 
     @cached_property
     def _rig(self) -> Rig:
@@ -137,12 +185,20 @@ class Restorer:
 
     @cached_property
     def _concentrator(self) -> Concentrator:
-        device, timeouts, tls = self._device, self._timeouts, tls_of(self._device)
+        device, timeouts = self._device, self._timeouts
+        if not device.declaration.is_concentrator:
+            raise LookupError(f"{self._name} is no concentrator")
+        tls = tls_of(device)
         head_end = self._rig.start_head_end(self._name, device, tls.server)
         link = LinkSettings(device.link or "", self._name, self._trace, timeouts.reply)
         held = Concentrator(device.id or "", link, head_end, self._changes, device.zone, timeouts.event)
         held.service.trust = tls.client
         return held
+
+    def _han(self, key: str, stack: ExitStack) -> HanClient:
+        han = self._part(key).han
+        settings = LinkSettings(han.link or "", self._name, self._trace, self._timeouts.reply, 0, han.address)
+        return stack.enter_context(closing(HanClient(open_link(settings), self._changes, RearmHistory(), han.gap)))
 
     def _await(self, key: str) -> None:
         """A device whose mains has just come back needs time to start."""
@@ -153,51 +209,34 @@ class Restorer:
             elif part.link and "public" in self._meter(key).clients:
                 comes_up(self._meter(key), self._trace.clock, self._timeouts.event)
 
-    def _regain(self, key: str, entries: list[Entry]) -> None:
+    def _regain(self, key: str, entries: list[Entry], link: str) -> None:
         access = [each.remedy for each in entries if isinstance(each.remedy, AccessRemedy)]
-        restore_access(self._meter(key), access)
+        restore_access(self._meter(key, link), access)
         for remedy in access:
             if isinstance(remedy, remedies.SecureKeys):
                 keys = restore_secure_keys(self._meter(key), remedy)
                 if (status := KeyManager(self._concentrator, keys, 0).deliver().status) is not RequestStatus.SUCCESS:
                     raise Refused(f"the meter has its old keys, and the B31 that tells of them ended with {status}")
 
-    def _apply(self, remedy: Remedy | None) -> None:
-        key, clock = self._key(remedy), self._trace.clock
-        match remedy:
-            case remedies.Stimulus():
-                self._release(key, remedy.name)
-            case remedies.Values():
-                for each in remedy.values:
-                    self._meter(key).put_back(each.attribute, loaded(each.value))
-            case remedies.ClockLead():
-                MeterTime(self._meter(key), clock).put_back(remedy.seconds)
-            case remedies.BreakerPosition():
-                control = _object(remedy.class_id, remedy.obis)
-                breaker = Breaker(self._meter(key), control, clock, move_seconds=remedy.move_seconds)
-                breaker.bring_to(ControlState(remedy.state), remedy.mode)
-            case remedies.Calendars():
-                active, passive = (
-                    {part: loaded(value) for part, value in side.items()} for side in (remedy.active, remedy.passive)
-                )
-                calendar = CalendarClient(self._meter(key), _object(_ACTIVITY_CALENDAR, remedy.obis))
-                calendar.put_back(active, passive, loaded(remedy.activation))
-            case remedies.HanAddress():
-                han = self._part(key).han
-                settings = LinkSettings(
-                    han.link or "", self._name, self._trace, self._timeouts.reply, 0, remedy.address
-                )
-                with closing(HanClient(open_link(settings), self._changes, RearmHistory(), han.gap)) as client:
-                    client.move(remedy.address, remedy.others)
-            case remedies.Parameters():
-                self._concentrator.configure(remedy.fields, remedy.order)
-            case remedies.AddedTask():
-                self._concentrator.remove_task(remedy.name)
-            case remedies.AttachedMeters():
-                changes = self._concentrator.changes = Changes(Change)
-                will_attach(self._concentrator, remedy.links)
-                for problem in changes.undo():
-                    raise Refused(problem)
+    def _apply(self, remedy: Remedy, link: str) -> None:
+        key = self._key(remedy)
+        if isinstance(remedy, remedies.Stimulus):
+            self._release(key, remedy.name)
+            return
+        with ExitStack() as stack:
+            makers: dict[type, Callable[[], Any]] = {
+                Meter: lambda: self._meter(self._meter_key(key), link),
+                Concentrator: lambda: self._concentrator,
+                HanClient: lambda: self._han(key, stack),
+                Device: lambda: self._part(key),
+                Timeouts: lambda: self._timeouts,
+            }
+            remedy.put_back(_NewSite(makers))
+
+    def _meter_key(self, key: str) -> str:
+        if self._part(key).declaration.is_concentrator:
+            raise LookupError(f"{self._name} is no meter")
+        return key
 
     def _release(self, key: str, stimulus: str) -> None:
         part = self._part(key)
@@ -206,7 +245,3 @@ class Restorer:
         else:
             provider = self._rig.meter(key or self._name, part).provider
         provider(stimulus, STIMULI[stimulus].states[0])
-
-
-def _object(class_id: int, obis: str) -> ObjectSpec:
-    return replace(object_model("cosem")["clock"], obis=Obis.parse(obis), interface=interface_class(class_id))

@@ -1,6 +1,7 @@
 """One real device in the bench's care: who it is, what its journal holds, and which cases may touch it."""
 
 from contextlib import closing, suppress
+from functools import partial
 from pathlib import Path
 
 from meterbench.clients.changes import Changes
@@ -8,7 +9,7 @@ from meterbench.clients.errors import DeviceError
 from meterbench.clients.presence import answers
 from meterbench.clients.safety.journal import Content, Journal
 from meterbench.clients.safety.private_files import file_name_for
-from meterbench.clients.safety.remedies import AccessRemedy
+from meterbench.clients.safety.remedies import Stage
 from meterbench.clock import WallClock
 from meterbench.lab.known_secrets import secrets_of
 from meterbench.lab.lab_file import Device, Timeouts
@@ -85,7 +86,7 @@ class Ward:
         # Entries are kept, since a concentrator's answers are matched to its requests by their order.
         journal, trace = self.journal, trace or Trace(WallClock())
         restorer = Restorer(self.name, self.device, self._timeouts, trace)
-        outcome = restorer.restore(journal, lambda: self._confirm(journal.content.identity))
+        outcome = restorer.restore(journal, partial(self._confirm, journal.content.identity))
         secrets = secrets_of(self.device)
         assert secrets is not None
         for texts in (outcome.restored, outcome.lasting, outcome.left):
@@ -111,7 +112,7 @@ class Ward:
         """Why a case may not run now, if it may not."""
         self.prepare()
         if self.unrestored:
-            locked_out = any(isinstance(entry.remedy, AccessRemedy) for entry in self.journal.entries)
+            locked_out = any(entry.remedy and entry.remedy.stage is Stage.ACCESS for entry in self.journal.entries)
             if changing or locked_out:
                 left = "; ".join(self._left or [entry.what for entry in self.journal.entries])
                 return Verdict.NOT_RUN, f"the device is not restored, see `meterbench restore`: {left}"
@@ -146,11 +147,15 @@ class Ward:
             return " ".join(self._names(self.device))
         return ""
 
-    def _confirm(self, identity: str) -> None:
-        """Before a journal is applied. It names no other identity for a concentrator, which checks IdDC itself."""
-        self.check_pins()
-        if identity and not self.device.declaration.is_concentrator:
-            shown = " ".join(self._names(self.device))
+    def _confirm(self, identity: str, link: str) -> None:
+        """Before a journal is applied, by this other port or else by the lab's link. A concentrator checks IdDC."""
+        meter = not self.device.declaration.is_concentrator
+        device = self.device.model_copy(update={"link": link}) if link and meter else self.device
+        for each in (device, *device.meters):
+            if each.identity:
+                self._require_identity(each, each.identity)
+        if identity and meter:
+            shown = " ".join(self._names(device))
             if shown != identity:
                 raise OtherDevice(f"the journal is that of {identity}, and the device on the link is {shown}")
 

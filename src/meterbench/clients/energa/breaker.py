@@ -1,13 +1,22 @@
 """The breaker of class 75, whose modes are not those of class 70."""
 
-from meterbench.clients.breaker import Breaker
+from meterbench.clients.breaker import Breaker, BreakerPosition
 from meterbench.clients.errors import Refused
 from meterbench.protocols.dlms.objects import ControlState
 
 MODE_WITH_ALL_TRANSITIONS = 1
 
 
+class EnergaBreakerPosition(BreakerPosition):
+    kind: str = "energa-breaker"
+
+    def client(self) -> type[Breaker]:
+        return EnergaBreaker
+
+
 class EnergaBreaker(Breaker):
+    position = EnergaBreakerPosition
+
     def open_and_reconnect(self) -> ControlState:
         """The state in which a reconnect command leaves the open breaker. The text allows two."""
         self.set_mode(MODE_WITH_ALL_TRANSITIONS)

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Mapping
 from datetime import timedelta
 
-from meterbench.clients.calendar import CalendarClient
+from meterbench.clients.calendar import ACTIVITY_CALENDAR, CalendarClient, Calendars
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
+from meterbench.clients.safety.site import Site
 from meterbench.clock import Clock
 from meterbench.protocols.dlms.data import Data, double_long_unsigned, octet_string
 from meterbench.protocols.dlms.date_time import DateTime
@@ -18,8 +19,17 @@ _LIMITS = (1, 2, 3, 4)
 _LEAD_SECONDS = 10
 
 
+class TimedCalendars(Calendars):
+    kind: str = "timed-calendars"
+
+    def client(self, site: Site) -> CalendarClient:
+        return TimedCalendar(site.meter, self.spec(ACTIVITY_CALENDAR), site.clock)
+
+
 class TimedCalendar(CalendarClient):
     """No client has a right to the activation method, so it activates by a time just ahead."""
+
+    remedy = TimedCalendars
 
     def __init__(self, meter: Meter, spec: ObjectSpec, clock: Clock) -> None:
         super().__init__(meter, spec)

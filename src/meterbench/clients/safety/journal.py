@@ -4,21 +4,21 @@ import threading
 from collections.abc import Iterable
 from datetime import datetime
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, BeforeValidator, Field, SerializeAsAny
 
 from meterbench.clients.safety.private_files import read_private, remove, write_private, writing_to
-from meterbench.clients.safety.remedies import Remedy
+from meterbench.clients.safety.remedies import Remedy, remedy_from
 from meterbench.specs.obis import Attribute
 
 
 class Entry(BaseModel):
-    """With no remedy, only the process that made the change can undo it, or a person."""
+    """One with no remedy is left to a person."""
 
     what: str
     case: str
-    remedy: Remedy | None = None
+    remedy: Annotated[SerializeAsAny[Remedy] | None, BeforeValidator(remedy_from)] = None
 
 
 class Content(BaseModel):

@@ -3,7 +3,7 @@
 from meterbench.clients.association import Association, Credentials, Proposal, Reply
 from meterbench.clients.changes import Changes, UndeclaredChange
 from meterbench.clients.counters import InvocationCounter
-from meterbench.clients.safety.remedies import Lasting, OldKey, SecureKeys
+from meterbench.clients.safety.remedies import Lasting
 from meterbench.protocols.dlms import apdu, axdr
 from meterbench.protocols.dlms import services as xdlms
 from meterbench.protocols.dlms.data import Data, DataType, enum
@@ -98,8 +98,7 @@ def _journal_action(method: Method, changes: Changes, device: str) -> None:
         return
     own = [entry.remedy for entry in changes.journal.entries if entry.remedy and entry.remedy.device == device]
     if (method.class_id, method.number) == _KEY_TRANSFER:
-        setups = [each.obis for each in own if isinstance(each, OldKey)]
-        if str(method.obis) not in setups and not any(isinstance(each, SecureKeys) for each in own):
+        if not any(each.covers_keys_of(method.obis) for each in own):
             raise UndeclaredChange(f"invoking {method} needs the old key in the journal")
     elif not changes.journal.covers(device, Attribute(*method)):
         changes.in_case_of_crash(f"{method} of {device} may have been invoked", Lasting())

@@ -1,17 +1,22 @@
-"""How to put a change back, as data: all that another process needs after a crash."""
+"""How to put a change back: as data for the journal, and the code that does it, in the case or after a crash."""
 
 from collections.abc import Mapping
-from typing import Annotated, Literal, Self
+from dataclasses import replace
+from enum import Enum, auto
+from typing import Any, ClassVar, Self
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, ConfigDict, Field
 
+from meterbench.clients.safety.site import Site
 from meterbench.protocols.dlms import axdr
 from meterbench.protocols.dlms.data import Data
+from meterbench.specs.interface_classes import interface_class
 from meterbench.specs.obis import Attribute, Obis
+from meterbench.specs.object_model import ObjectSpec, object_model
 
-_CLOCK_TIME = (8, 2)
 # Association and security setup.
 _SECURITY_CLASSES = (15, 64)
+_KINDS: dict[str, type["Remedy"]] = {}
 
 
 def stored(value: Data) -> str:
@@ -25,13 +30,68 @@ def loaded(text: str) -> Data:
     return value
 
 
-class _Remedy(BaseModel):
-    """`device` is the id of a concentrator or of one of its meters. A meter on its own needs none."""
+class Stage(Enum):
+    """After a crash the stages go in this order, and within each the newest change goes first."""
 
+    # The lab's equipment, since a meter may be without mains.
+    WORLD = auto()
+    # Until these are put back, the lab's secrets may not open the device.
+    ACCESS = auto()
+    REST = auto()
+
+
+class Remedy(BaseModel):
+    """A subclass gives `kind` a name of its own, under which journals hold it. Fields added later need defaults.
+
+    `device` is the id of a concentrator or of one of its meters; a meter on its own needs none. `link` is that of
+    another port of the meter, if the change went by it.
+    """
+
+    model_config = ConfigDict(defer_build=True)
+    stage: ClassVar[Stage] = Stage.REST
+    # False for one that sends no secret and changes nothing, and so need not wait until the device is known.
+    needs_identity: ClassVar[bool] = True
+
+    kind: str = ""
     device: str = ""
+    link: str = ""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if kind := vars(cls).get("kind"):
+            if _KINDS.get(kind, cls).__qualname__ != cls.__qualname__:
+                raise TypeError(f"{cls.__name__} and {_KINDS[kind].__name__} are both of the kind {kind!r}")
+            _KINDS[kind] = cls
+
+    def put_back(self, site: Site) -> None:
+        """Reach the old state, read it, and raise if it differs. The change may not have arrived, or be half undone."""
+        raise NotImplementedError(f"{type(self).__name__} has no put_back")
 
     def covers(self, attribute: Attribute) -> bool:
+        """Whether a write of this attribute, or a call of the method with its number, is put back."""
         return False
+
+    def covers_keys_of(self, setup: Obis) -> bool:
+        return False
+
+
+class Unknown(Remedy):
+    """Of a kind whose module is not loaded. It keeps all its fields."""
+
+    model_config = ConfigDict(extra="allow")
+
+    def __repr_args__(self) -> list[tuple[str, str]]:
+        return [("kind", self.kind)]
+
+    def put_back(self, site: Site) -> None:
+        raise LookupError(f"neither this release nor the lab's profiles have a remedy of the kind {self.kind!r}")
+
+
+def remedy_from(fields: object) -> object:
+    """The remedy that a journal's fields describe. Anything else is left for the validation to refuse."""
+    if not isinstance(fields, dict):
+        return fields
+    return _KINDS.get(str(fields.get("kind")), Unknown).model_validate(fields)
 
 
 class OldValue(BaseModel):
@@ -49,142 +109,160 @@ class OldValue(BaseModel):
         return Attribute(self.class_id, Obis.parse(self.obis), self.number)
 
 
-class Values(_Remedy):
+class Values(Remedy):
     """Written back in this order. No case promised to put back an `incidental` one, so a meter may refuse it."""
 
-    kind: Literal["values"] = "values"
+    kind: str = "values"
     values: list[OldValue]
     incidental: bool = False
+    # The client that is tried first, if not the one with the most rights.
+    client: str = ""
 
     @classmethod
-    def of(cls, device: str, values: Mapping[Attribute, Data], incidental: bool = False) -> Self:
-        return cls(device=device, values=[OldValue.of(*each) for each in values.items()], incidental=incidental)
+    def of(cls, device: str, values: Mapping[Attribute, Data], incidental: bool = False, client: str = "") -> Self:
+        old = [OldValue.of(*each) for each in values.items()]
+        return cls(device=device, values=old, incidental=incidental, client=client)
+
+    def put_back(self, site: Site) -> None:
+        for each in self.values:
+            site.meter.put_back(each.attribute, loaded(each.value), self.client)
 
     def covers(self, attribute: Attribute) -> bool:
         return any(each.attribute == attribute for each in self.values)
 
 
-class ClockLead(_Remedy):
-    """The meter's local time less the bench's time."""
+class ObjectRemedy(Remedy):
+    """It covers a whole object."""
 
-    kind: Literal["clock"] = "clock"
-    seconds: float
-
-    def covers(self, attribute: Attribute) -> bool:
-        return (attribute.class_id, attribute.number) == _CLOCK_TIME
-
-
-class _ObjectRemedy(_Remedy):
     obis: str
 
     def covers(self, attribute: Attribute) -> bool:
         return str(attribute.obis) == self.obis
 
-
-class BreakerPosition(_ObjectRemedy):
-    kind: Literal["breaker"] = "breaker"
-    class_id: int
-    state: int
-    mode: int
-    move_seconds: float
+    def spec(self, class_id: int) -> ObjectSpec:
+        """Enough of one to name its attributes and methods."""
+        return replace(object_model("cosem")["clock"], obis=Obis.parse(self.obis), interface=interface_class(class_id))
 
 
-class Calendars(_ObjectRemedy):
-    kind: Literal["calendars"] = "calendars"
-    active: dict[str, str]
-    passive: dict[str, str]
-    activation: str
+class AccessRemedy(Remedy):
+    """Those of one meter are put back together after a crash, since each may stand in the way of the others."""
+
+    stage = Stage.ACCESS
+
+    def put_back(self, site: Site) -> None:
+        # That module imports the clients, which import this one.
+        from meterbench.clients.safety.access import restore_access
+
+        restore_access(site.meter, [self])
 
 
-class OldPolicy(_ObjectRemedy):
-    kind: Literal["policy"] = "policy"
+class OldPolicy(AccessRemedy, ObjectRemedy):
+    kind: str = "policy"
     version: int
     policy: int
 
 
-class OldKey(_Remedy):
-    """`obis` is the security setup. `new` is given for a key with which the management client itself gets in."""
+class OldKey(AccessRemedy):
+    """`obis` is the security setup.
 
-    kind: Literal["key"] = "key"
+    `new` is given for the master key, and for a key with which the management client itself gets in. `client` is
+    another client that gets in with it.
+    """
+
+    kind: str = "key"
     obis: str
     key_id: int
     old: str = Field(repr=False)
     new: str | None = Field(default=None, repr=False)
+    client: str = ""
+
+    def covers_keys_of(self, setup: Obis) -> bool:
+        return str(setup) == self.obis
 
 
-class OldPassword(_Remedy):
-    kind: Literal["password"] = "password"
+class OldPassword(AccessRemedy):
+    """`writer` is the client that changes it, if not the one with the most rights. `route` is the client's own link."""
+
+    kind: str = "password"
     client: str
     old: OldValue
     new: str = Field(repr=False)
+    writer: str = ""
+    route: str = ""
 
     def covers(self, attribute: Attribute) -> bool:
         return self.old.attribute == attribute
 
 
-class SecureKeys(_Remedy):
+class Stimulus(Remedy):
+    """The lab's equipment returns it to rest."""
+
+    stage = Stage.WORLD
+    needs_identity = False
+
+    kind: str = "stimulus"
+    name: str
+
+
+class Lasting(Remedy):
+    """It cannot be put back, or need not be. After a crash it is named, and stops no later case."""
+
+    kind: str = "lasting"
+
+
+class OnTheBench(Remedy):
+    """A change to the bench's own servers or links, which ends with the process."""
+
+    kind: str = "bench"
+
+
+class ByHand(Remedy):
+    """Only the case can undo it. After a crash it is named, and stops changing cases until a person has seen to it."""
+
+    kind: str = "by-hand"
+
+
+class SecureKeys(AccessRemedy):
     """For an E-REDES secure meter: by secret, each value that it may hold, newest first."""
 
-    kind: Literal["secure-keys"] = "secure-keys"
+    kind: str = "secure-keys"
     possible: dict[str, list[str]] = Field(default={}, repr=False)
 
     def covers(self, attribute: Attribute) -> bool:
         return attribute.class_id in _SECURITY_CLASSES
 
-
-class Stimulus(_Remedy):
-    kind: Literal["stimulus"] = "stimulus"
-    name: str
+    def covers_keys_of(self, setup: Obis) -> bool:
+        return True
 
 
-class HanAddress(_Remedy):
-    kind: Literal["han-address"] = "han-address"
-    address: int
-    others: list[int]
-
-
-class Parameters(_Remedy):
-    kind: Literal["parameters"] = "parameters"
+class Parameters(Remedy):
+    kind: str = "parameters"
     order: str
     fields: dict[str, str] = Field(repr=False)
 
+    def put_back(self, site: Site) -> None:
+        site.concentrator.configure(self.fields, self.order)
 
-class AddedTask(_Remedy):
-    kind: Literal["task"] = "task"
+
+class AddedTask(Remedy):
+    kind: str = "task"
     name: str
 
+    def put_back(self, site: Site) -> None:
+        site.concentrator.remove_task(self.name)
 
-class AttachedMeters(_Remedy):
-    kind: Literal["attached-meters"] = "attached-meters"
+
+class AttachedMeters(Remedy):
+    kind: str = "attached-meters"
     links: dict[str, str]
 
+    def put_back(self, site: Site) -> None:
+        from meterbench.clients.attachment import will_attach
+        from meterbench.clients.changes import Changes
+        from meterbench.clients.errors import Refused
+        from meterbench.specs.vocabulary import Change
 
-class Lasting(_Remedy):
-    """It cannot be put back, or need not be. After a crash it is named, and stops no later case."""
-
-    kind: Literal["lasting"] = "lasting"
-
-
-class OnTheBench(_Remedy):
-    """A change to the bench's own servers, which ends with the process."""
-
-    kind: Literal["bench"] = "bench"
-
-
-# Until these are put back, the lab's secrets may not open the meter.
-AccessRemedy = OldKey | OldPolicy | OldPassword | SecureKeys
-Remedy = Annotated[
-    Values
-    | ClockLead
-    | BreakerPosition
-    | Calendars
-    | AccessRemedy
-    | Stimulus
-    | HanAddress
-    | Parameters
-    | AddedTask
-    | AttachedMeters
-    | Lasting
-    | OnTheBench,
-    Field(discriminator="kind"),
-]
+        changes = site.concentrator.changes = Changes(Change)
+        will_attach(site.concentrator, self.links)
+        for problem in changes.undo():
+            raise Refused(problem)
