@@ -3,6 +3,7 @@
 import contextlib
 import secrets
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TypeVar
 
 from meterbench.clients.carrier import Carrier
@@ -37,7 +38,7 @@ from meterbench.specs.obis import Attribute, Obis
 from meterbench.transports.errors import LinkError
 from meterbench.transports.link import Link
 from meterbench.transports.schemes import traits_of
-from meterbench.transports.trace import Entry, Exchange
+from meterbench.transports.trace import Entry, Exchange, masked
 
 CLIENT_TITLE = b"MBHBENCH"
 MAX_RECEIVE_SIZE = 1224
@@ -53,6 +54,7 @@ PROPOSED_SERVICES = (
 )
 # A shorter password would also be found in bytes that have nothing to do with it.
 _SHORTEST_HIDDEN = 6
+_REFUSALS = (ExceptionResponse, ConfirmedServiceError)
 _Expected = TypeVar("_Expected", bound=Apdu)
 
 
@@ -89,12 +91,19 @@ class Credentials:
     def uses_keys(self) -> bool:
         return self.mechanism is Mechanism.HLS_GMAC or bool(self.protection)
 
+    @cached_property
+    def secrets(self) -> tuple[bytes, ...]:
+        """Those that can be told from other bytes, and so be hidden."""
+        keys = (self.keys.encryption, self.keys.authentication) if self.keys else ()
+        held = (self.password, self.master_key, self.spare_key, self.broadcast_key, *keys)
+        return tuple(each for each in held if each and len(each) >= _SHORTEST_HIDDEN)
+
     def as_pre_established(self, address: int) -> "Credentials":
         """A client that has this one's keys and policy, and sends no AARQ."""
         return replace(self, address=address, mechanism=Mechanism.NONE, password=None, pre_established=True)
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Reply:
     message: Apdu | None
     findings: list[Finding]
@@ -106,14 +115,15 @@ class Reply:
         """The message, if it is of one of these kinds. Its findings are left to the caller."""
         if isinstance(self.message, kinds):
             return self.message
-        if isinstance(self.message, ExceptionResponse | ConfirmedServiceError):
+        if isinstance(self.message, _REFUSALS):
             raise Refused(f"the meter answered with {self.message}", self.exchange)
         self.require_sound()
         got = self.message.service if self.message else "nothing readable"
         raise Violation(ENCODING_RULE, kinds[0].service, got, self.exchange)
 
     def require_sound(self) -> None:
-        require_sound(self.findings, self.exchange)
+        if self.findings:
+            require_sound(self.findings, self.exchange)
 
 
 def _says_already_open(message: Apdu | None) -> bool:
@@ -171,7 +181,7 @@ class Association:
         return (self.granted and self.granted.max_pdu_size) or 0xFFFF
 
     def grants(self, service: Conformance) -> bool:
-        return self.granted is not None and service in self.granted.conformance & self.proposal.services
+        return self.granted is not None and service in self.granted.conformance and service in self.proposal.services
 
     def next_counter(self) -> int:
         return self.counter.next()
@@ -309,21 +319,18 @@ class Association:
         return opened
 
     def _keys_for(self, dedicated: bool) -> Keys:
-        return replace(self.keys, encryption=self.dedicated_key) if dedicated and self.dedicated_key else self.keys
+        return Keys(self.dedicated_key, self.keys.authentication) if dedicated and self.dedicated_key else self.keys
 
     def _hidden(self, content: bytes, secret: bytes | None = None) -> bytes:
         """A device may echo a secret, or give one away."""
-        client = self.credentials
-        keys = (client.keys.encryption, client.keys.authentication) if client.keys else ()
-        others = (client.password, client.master_key, client.spare_key, client.broadcast_key, self.dedicated_key)
-        for each in (secret, *others, *keys):
-            if each and (each is secret or len(each) >= _SHORTEST_HIDDEN):
-                content = content.replace(each, b"*" * len(each))
+        for each in (secret, self.dedicated_key, *self.credentials.secrets):
+            if each and each in content:
+                content = masked(content, each)
         return content
 
     def _open_protection(self, reply: Reply) -> Reply:
         agreed, message = self.credentials.protection, reply.message
-        if not agreed or message is None or isinstance(message, ExceptionResponse | ConfirmedServiceError):
+        if not agreed or message is None or isinstance(message, _REFUSALS):
             return reply
         reply.require_sound()
         if not isinstance(message, Ciphered) or agreed not in message.protection:

@@ -45,18 +45,27 @@ class Carrier:
         self, request: bytes, note: str, secret: bytes | None = None, block_size: int | None = None
     ) -> tuple[bytes, Exchange]:
         """The response. The request goes in blocks if the plan or the caller gives a size."""
-        transfer, self.streams = Transfer(self.plan.window), []
+        self.streams = []
         block_size = self.plan.request_block_size or block_size
         # A secret that is cut in two could not be hidden in the trace.
         if block_size and not secret:
+            transfer = Transfer(self.plan.window)
             transfer.queue(request, block_size)
             prompt, sent = self._send_due(transfer, note)
-        else:
-            prompt, sent = None, self.link.send(request, note, secret)
+            return self._go_on_in_blocks(transfer, note, prompt, sent, self.receive(sent))
+        sent = self.link.send(request, note, secret)
+        content, received = self.receive(sent)
+        if content[:1] != GeneralBlock.tag:
+            return content, Exchange(sent, received)
+        return self._go_on_in_blocks(Transfer(self.plan.window), note, None, sent, (content, received))
+
+    def _go_on_in_blocks(
+        self, transfer: Transfer, note: str, prompt: GeneralBlock | None, sent: Entry, answer: tuple[bytes, Entry]
+    ) -> tuple[bytes, Exchange]:
         first, idle_rounds = sent, 0
         while True:
             progress = len(transfer.content), len(transfer.unacknowledged)
-            whole, received = self._receive_stream(transfer, prompt, sent)
+            whole, received = self._receive_stream(transfer, prompt, sent, answer)
             if whole is not None:
                 return whole, Exchange(first, received)
             idle_rounds = idle_rounds + 1 if progress == (len(transfer.content), len(transfer.unacknowledged)) else 0
@@ -66,6 +75,7 @@ class Carrier:
             if len(transfer.content) > MAX_TRANSFER or transfer.exhausted:
                 raise Refused("the meter's answer is longer than the bench's limit", Exchange(sent, received))
             prompt, sent = self._send_due(transfer, note)
+            answer = self.receive(sent)
 
     def receive(self, sent: Entry) -> tuple[bytes, Entry]:
         content, received = self.link.receive()
@@ -74,12 +84,12 @@ class Carrier:
         return content, received
 
     def _receive_stream(
-        self, transfer: Transfer, prompt: GeneralBlock | None, sent: Entry
+        self, transfer: Transfer, prompt: GeneralBlock | None, sent: Entry, answer: tuple[bytes, Entry]
     ) -> tuple[bytes | None, Entry]:
-        """The response if it is now whole, and the last message that came."""
+        """From its first message on. Gives the response if it is now whole, and the last message that came."""
         stream = Stream(prompt, Exchange(sent))
-        for _ in range(GeneralBlock.MAX_WINDOW):
-            content, received = self.receive(sent)
+        for number in range(GeneralBlock.MAX_WINDOW):
+            content, received = self.receive(sent) if number else answer
             if content[:1] != GeneralBlock.tag:
                 return content, received
             stream.exchange = Exchange(sent, received)

@@ -28,6 +28,6 @@ class Violation(DeviceError):
 
 
 def require_sound(findings: list[Finding], exchange: Exchange) -> None:
-    if flaws := errors(findings):
+    if findings and (flaws := errors(findings)):
         got = "; ".join(f"at byte {flaw.place}, {flaw.text}" for flaw in flaws[:3])
         raise Violation(flaws[0].rule, "a well-formed message", got, exchange)

@@ -20,9 +20,14 @@ class Coded(IntEnum):
     def named(cls, words: str) -> Self:
         return cls[words.upper().replace(" ", "_").replace("-", "_")]
 
+    @classmethod
+    def by_number(cls) -> dict[int, Self]:
+        """The values that have a name. Looking one up is much quicker than calling the class."""
+        return {member.value: member for member in cls}
+
     @property
     def defined(self) -> bool:
-        return self.name in type(self).__members__
+        return self._name_ in type(self).__members__
 
     @property
     def words(self) -> str:

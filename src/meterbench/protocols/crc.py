@@ -1,29 +1,25 @@
 """The two 16-bit checksums in use. Both are sent low byte first."""
 
-
-def _table(polynomial: int) -> tuple[int, ...]:
-    def entry(value: int) -> int:
-        for _ in range(8):
-            value = (value >> 1) ^ polynomial if value & 1 else value >> 1
-        return value
-
-    return tuple(entry(byte) for byte in range(256))
+from binascii import crc_hqx
 
 
-_HDLC = _table(0x8408)
-_MODBUS = _table(0xA001)
-
-
-def _remainder(table: tuple[int, ...], content: bytes) -> int:
-    value = 0xFFFF
-    for byte in content:
-        value = (value >> 8) ^ table[(value ^ byte) & 0xFF]
+def _modbus_entry(value: int) -> int:
+    for _ in range(8):
+        value = (value >> 1) ^ 0xA001 if value & 1 else value >> 1
     return value
 
 
+_MODBUS = tuple(map(_modbus_entry, range(256)))
+_MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
+
+
 def hdlc_check(content: bytes) -> bytes:
-    return (_remainder(_HDLC, content) ^ 0xFFFF).to_bytes(2, "little")
+    # The library has the same polynomial, and takes the bits of each byte in the other order.
+    return (crc_hqx(content.translate(_MIRRORED), 0xFFFF) ^ 0xFFFF).to_bytes(2).translate(_MIRRORED)
 
 
 def modbus_check(content: bytes) -> bytes:
-    return _remainder(_MODBUS, content).to_bytes(2, "little")
+    value = 0xFFFF
+    for byte in content:
+        value = (value >> 8) ^ _MODBUS[(value ^ byte) & 0xFF]
+    return value.to_bytes(2, "little")

@@ -39,6 +39,11 @@ class DamagedFrame(Noise):
         self.flaw = flaw
 
 
+def _with_information(frame: HdlcFrame, shown: bytes) -> bytes | None:
+    """The frame for the trace, if that is not the one that is sent."""
+    return None if shown == frame.information else replace(frame, information=shown).encode()
+
+
 class HdlcLink(Link):
     """It connects at the first `send`. A damaged or missing frame ends the exchange: the bench hides no error."""
 
@@ -100,8 +105,8 @@ class HdlcLink(Link):
         entry.note, self._linked = str(frame), not frame.last
         if frame.kind in ("snrm", "disc"):
             raise Noise(self.settings.url, "the line echoes what is sent; a serial link takes echo=1", evidence)
-        asked = self._last_sent and hdlc.fields_of(self._last_sent.content)
-        self._disconnection_due = not (asked and asked.kind == "disc" and frame.kind in ("ua", "dm"))
+        asked = frame.kind in ("ua", "dm") and self._last_sent and hdlc.fields_of(self._last_sent.content)
+        self._disconnection_due = not (asked and asked.kind == "disc")
         return frame, entry
 
     def send(self, message: bytes, note: str, secret: bytes | None = None) -> Entry:
@@ -173,10 +178,11 @@ class HdlcLink(Link):
     def _send_window(self, transfer: Transfer, note: str) -> Entry:
         self._response_due = True
         if self._busy or not transfer.waiting:
-            return self.transmit(transfer.ready().encode(), str(transfer.ready()))
+            ready = transfer.ready()
+            return self.transmit(ready.encode(), str(ready))
         shown = self._shown[-len(transfer.waiting) :]
         entries = [
-            self.transmit(frame.encode(), note, replace(frame, information=segment.content).encode())
+            self.transmit(frame.encode(), note, _with_information(frame, segment.content))
             for frame, segment in zip(transfer.next_window(), shown, strict=False)
         ]
         return entries[0]

@@ -103,9 +103,9 @@ class Link(ABC):
     ) -> tuple[bytes, Entry]:
         """Receive under another framing than the link's own."""
         url, timeout = self.settings.url, timeout or self.settings.timeout
-        deadline = time.monotonic() + timeout
+        deadline: float | None = None
         while True:
-            pending = bytes(self._buffer)
+            pending = bytes(self._buffer) if self._buffer else b""
             try:
                 message = cut(self._buffer) if pending else None
             except ValueError as error:
@@ -113,7 +113,10 @@ class Link(ABC):
             if message is not None:
                 self.settings.trace.answering_links.add(url)
                 return message, self._record(pending[: len(pending) - len(self._buffer)])
-            remaining = deadline - time.monotonic()
+            if deadline is None:
+                deadline, remaining = time.monotonic() + timeout, timeout
+            else:
+                remaining = deadline - time.monotonic()
             if remaining <= 0:
                 came = f"only {len(pending)} bytes of a message" if pending else "no answer"
                 raise Silence(url, f"{came} in {timeout:g} s", self._abandon(pending))

@@ -44,7 +44,8 @@ def authority(host: str, port: int) -> str:
 class Connection:
     def __init__(self, reactor: "Reactor", connected: socket.socket) -> None:
         connected.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        connected.settimeout(_SEND_TIMEOUT)
+        # With a timeout, each read and write would first poll.
+        connected.setblocking(False)
         self._reactor, self._socket = reactor, connected
         self.when_closed: Callable[[], None] | None = None
 
@@ -52,6 +53,8 @@ class Connection:
         def readable() -> None:
             try:
                 content = self._socket.recv(_CHUNK)
+            except BlockingIOError:
+                return
             except OSError:
                 content = b""
             receiver(content)
@@ -62,7 +65,13 @@ class Connection:
 
     def send(self, content: bytes) -> None:
         try:
-            self._socket.sendall(content)
+            try:
+                sent = self._socket.send(content)
+            except BlockingIOError:
+                sent = 0
+            if sent < len(content):
+                self._socket.settimeout(_SEND_TIMEOUT)
+                self._socket.sendall(content[sent:])
         except OSError:
             self.close()
 
@@ -167,9 +176,10 @@ class Reactor:
         return served.path
 
     def _run(self) -> None:
+        watched = self._selector.get_map()
         while self._running:
             for key, _ in self._selector.select():
-                if self._selector.get_map().get(key.fd) is not key:
+                if watched.get(key.fd) is not key:
                     continue
                 try:
                     key.data()

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from importlib.metadata import entry_points
 from typing import Literal, NamedTuple
 from urllib.parse import SplitResult, parse_qsl, unquote, urlsplit
@@ -35,6 +35,7 @@ TRAITS = {
     "mode-e": "the link does not use mode E",
 }
 _LONGEST_WAIT = 86400
+_LINKS_REMEMBERED = 2048
 _HIGHEST_BAUD = 4_000_000
 
 
@@ -186,6 +187,7 @@ def _scheme(name: str) -> Scheme:
     return scheme
 
 
+@lru_cache(maxsize=_LINKS_REMEMBERED)
 def _prepare(url: str) -> tuple[Scheme, Callable[[LinkSettings], Link]]:
     if re.fullmatch(r"(?i)COM\d+:?|/dev/[^?]+", url):
         forms = ", ".join(f"{scheme}://{url}" for scheme in ("optical", "hdlc+serial", "modbus+serial"))
@@ -205,6 +207,7 @@ def carried_by(url: str) -> Carried:
     return _prepare(url)[0].carries
 
 
+@lru_cache(maxsize=_LINKS_REMEMBERED)
 def traits_of(url: str) -> tuple[str, ...]:
     return _scheme(urlsplit(url).scheme).traits
 

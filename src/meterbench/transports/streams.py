@@ -26,25 +26,31 @@ class SocketStream:
 
     def __init__(self, connected: socket.socket, timeout: float) -> None:
         self._socket, self._timeout = connected, timeout
-        if connected.type == socket.SOCK_STREAM:
+        self._is_stream = connected.type == socket.SOCK_STREAM
+        if self._is_stream:
             connected.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
     def write(self, content: bytes) -> None:
-        self._socket.settimeout(self._timeout)
+        self._wait_at_most(self._timeout)
         self._socket.sendall(content)
 
     def read(self, timeout: float) -> bytes:
-        self._socket.settimeout(max(timeout, 0))
+        self._wait_at_most(max(timeout, 0))
         try:
             content = self._socket.recv(_CHUNK)
         except (TimeoutError, BlockingIOError):
             return b""
-        if not content and self._socket.type == socket.SOCK_STREAM:
+        if not content and self._is_stream:
             raise ConnectionResetError("the other side closed the connection")
         return content
 
     def close(self) -> None:
         self._socket.close()
+
+    def _wait_at_most(self, seconds: float) -> None:
+        # Each change is a system call.
+        if self._socket.gettimeout() != seconds:
+            self._socket.settimeout(seconds)
 
 
 class TcpStream(SocketStream):

@@ -57,7 +57,8 @@ class Trace:
         self._lock = threading.Lock()
 
     def record(self, source: str, target: str, content: bytes, note: str = "", secret: bytes | None = None) -> Entry:
-        content = masked(content, secret)
+        if secret:
+            content = masked(content, secret)
         with self._lock:
             entry = Entry(len(self.entries), self.clock.now(), source, target, content, note)
             if self._keep:

@@ -1,7 +1,6 @@
 """Who may do what to which object, and the association object that shows it."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from meterbench.emulators.meter.behaviours import behaviour
@@ -30,6 +29,7 @@ if TYPE_CHECKING:
 
 _ASSOCIATION = object_model("cosem")["association"]
 _REPLY_TO_HLS = _ASSOCIATION.method("reply_to_hls_authentication")
+_OBJECT_LIST = _ASSOCIATION.value
 _READ, _WRITE = 1, 2
 
 
@@ -41,6 +41,19 @@ class AssociationObject(CosemObject):
         return name in self.stored or hasattr(self, f"read_{name}")
 
 
+class _Serving:
+    """While it lasts, the meter's parts can see whose request they serve."""
+
+    def __init__(self, meter: "EmulatedMeter", session: Session) -> None:
+        self._meter, self._session = meter, session
+
+    def __enter__(self) -> None:
+        self._meter.session = self._session
+
+    def __exit__(self, *_: object) -> None:
+        self._meter.session = None
+
+
 class ObjectAccess:
     """Grants each client the rights that the object model gives it."""
 
@@ -48,12 +61,12 @@ class ObjectAccess:
         self.meter = meter
 
     def get(self, session: Session, reference: Reference) -> Data:
-        if reference.attribute == _ASSOCIATION.value and not session.challenges:
+        if reference.attribute == _OBJECT_LIST and not session.challenges:
             return array(self.object_list(session))
         target, name = self.meter.locate(reference.attribute)
         if not self._mode(session, target, name) & _READ:
             raise Denied(AccessResult.READ_WRITE_DENIED)
-        with self._serving(session):
+        with _Serving(self.meter, session):
             return target.get(name, reference.selection)
 
     def set(self, session: Session, reference: Reference, value: Data) -> None:
@@ -62,7 +75,7 @@ class ObjectAccess:
             raise Denied(AccessResult.SCOPE_OF_ACCESS_VIOLATED)
         if not self._mode(session, target, name) & _WRITE:
             raise Denied(AccessResult.READ_WRITE_DENIED)
-        with self._serving(session):
+        with _Serving(self.meter, session):
             target.set(name, value)
             self.announce("written", target, name, target.facts.get("on_write", {}))
 
@@ -72,7 +85,7 @@ class ObjectAccess:
         target, name = self.meter.locate(method)
         if not self._may_invoke(session, target, name):
             raise Denied(AccessResult.READ_WRITE_DENIED)
-        with self._serving(session):
+        with _Serving(self.meter, session):
             returned = target.invoke(name, value)
             self.announce("invoked", target, name, target.facts.get("on_invoke", {}))
         return returned
@@ -104,14 +117,6 @@ class ObjectAccess:
         session.challenges = None
         return octet_string(self.proof(session, theirs))
 
-    @contextmanager
-    def _serving(self, session: Session) -> Iterator[None]:
-        self.meter.session = session
-        try:
-            yield
-        finally:
-            self.meter.session = None
-
     def rights(self, session: Session, target: CosemObject, member: str) -> str:
         return "" if session.challenges else target.spec.rights_of(session.name, member)
 
@@ -129,14 +134,21 @@ class ObjectAccess:
 
     def _element(self, session: Session, target: CosemObject) -> Data:
         interface = target.spec.interface
-        selectors = array([integer(BY_RANGE), integer(BY_ENTRY)]) if isinstance(target, Profile) else NULL
-        attributes = array(
-            structure(integer(number), enum(self._mode(session, target, name)), selectors if number == 2 else NULL)
-            for number, name in enumerate(interface.attributes, 1)
+        modes = tuple([self._mode(session, target, name) for name in interface.attributes])
+        invocable = tuple([self._may_invoke(session, target, name) for name in interface.methods])
+        rights = _access_rights(modes, invocable, isinstance(target, Profile))
+        return structure(
+            long_unsigned(interface.id), unsigned(interface.version), octet_string(target.spec.obis), rights
         )
-        methods = array(
-            structure(integer(number), enum(self._may_invoke(session, target, name)))
-            for number, name in enumerate(interface.methods, 1)
-        )
-        name = octet_string(target.spec.obis)
-        return structure(long_unsigned(interface.id), unsigned(interface.version), name, structure(attributes, methods))
+
+
+@lru_cache(maxsize=1024)
+def _access_rights(modes: tuple[int, ...], invocable: tuple[bool, ...], selective: bool) -> Data:
+    selectors = array([integer(BY_RANGE), integer(BY_ENTRY)]) if selective else NULL
+    attributes = array(
+        structure(integer(number), enum(mode), selectors if number == 2 else NULL)
+        for number, mode in enumerate(modes, 1)
+    )
+    return structure(
+        attributes, array(structure(integer(number), enum(may)) for number, may in enumerate(invocable, 1))
+    )

@@ -42,6 +42,7 @@ if TYPE_CHECKING:
 
 MAX_PDU_SIZE = 1224
 _TCP_UDP_SETUP = 41
+_PUSHES_ONLY = Conformance.DATA_NOTIFICATION
 _UNKNOWN = ExceptionResponse(StateError.SERVICE_UNKNOWN, ServiceError.OPERATION_NOT_POSSIBLE)
 
 # The open associations of one connection, by client address.
@@ -95,9 +96,9 @@ class ApplicationLayer:
             return []
         if self.port == REMOTE:
             self.last_remote_traffic = self.meter.elapsed
-        message = self.read(content)
         if content[:1] == AssociationRequest.tag:
             return [self.associate(sessions, name, content).encode()]
+        message = self.read(content)
         if message is None:
             return [_UNKNOWN.encode()]
         if isinstance(message, acse.ReleaseRequest):
@@ -112,10 +113,10 @@ class ApplicationLayer:
 
     def client_at(self, address: int) -> str | None:
         """None for a stranger, for a client that only takes pushes, and for one that may not use this port."""
-        name = next((name for name, client in self.meter.clients.items() if client.address == address), None)
-        if name is None or self.meter.services[name] == Conformance.DATA_NOTIFICATION:
-            return None
-        return name if self.may_use_port(name) else None
+        for name, client in self.meter.clients.items():
+            if client.address == address:
+                return name if self.meter.services[name] != _PUSHES_ONLY and self.may_use_port(name) else None
+        return None
 
     def may_use_port(self, name: str) -> bool:
         return self.port not in self.clients_by_port or name in self.clients_by_port[self.port]
@@ -215,7 +216,9 @@ class ApplicationLayer:
         """A response is protected in the way that its request was."""
         if not isinstance(request, Ciphered):
             return self.meter.security.protect(response.encode(), session.client)
-        client = replace(session.client, protection=session.client.protection | request.protection)
+        client = session.client
+        if request.protection not in client.protection:
+            client = replace(client, protection=client.protection | request.protection)
         dedicated = session.dedicated if request.dedicated else None
         return self.meter.security.protect(response.encode(), client, request.general, dedicated)
 
@@ -313,6 +316,7 @@ class ApplicationLayer:
 
     def _initiated(self, session: Session, granted: InitiateResponse) -> bytes:
         """In a context with ciphering it is ciphered, whatever the policy."""
-        protection = session.client.protection or Protection.AUTHENTICATED_ENCRYPTED
-        client = replace(session.client, protection=protection) if session.ciphered else session.client
+        client = session.client
+        if session.ciphered and not client.protection:
+            client = replace(client, protection=Protection.AUTHENTICATED_ENCRYPTED)
         return self.meter.security.protect(granted.encode(), client)

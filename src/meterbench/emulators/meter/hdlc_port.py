@@ -1,10 +1,8 @@
 """An HDLC station whose connections end with the power, and take their associations with them."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 
-from meterbench.emulators.meter.hdlc_station import HdlcStation, Line
+from meterbench.emulators.meter.hdlc_station import Connection, HdlcStation, Line
 from meterbench.protocols.dlms.hdlc import HdlcFrame
 
 
@@ -20,16 +18,19 @@ class HdlcPort(HdlcStation):
         return PoweredLine(self.meter.clock.now(), power_cuts=self.meter.application.power_cuts)
 
     def receive(self, line: Line, content: bytes) -> bytes:
-        with self._ending_associations(line):
-            return super().receive(line, content)
+        before = list(line.connections.values())
+        replies = super().receive(line, content)
+        self._end_associations(before, line)
+        return replies
 
     def catch_up(self, line: Line) -> None:
-        with self._ending_associations(line):
-            super().catch_up(line)
-            if isinstance(line, PoweredLine) and line.power_cuts != self.meter.application.power_cuts:
-                line.connections.clear()
-                line.buffer.clear()
-                line.power_cuts, line.released = self.meter.application.power_cuts, True
+        before = list(line.connections.values())
+        super().catch_up(line)
+        if isinstance(line, PoweredLine) and line.power_cuts != self.meter.application.power_cuts:
+            line.connections.clear()
+            line.buffer.clear()
+            line.power_cuts, line.released = self.meter.application.power_cuts, True
+        self._end_associations(before, line)
 
     def connect(self, line: Line, frame: HdlcFrame) -> HdlcFrame:
         if line.connections.keys() - {frame.source} and self.one_client:
@@ -38,10 +39,8 @@ class HdlcPort(HdlcStation):
             line.connections.clear()
         return super().connect(line, frame)
 
-    @contextmanager
-    def _ending_associations(self, line: Line) -> Iterator[None]:
-        before = list(line.connections.values())
-        yield
+    def _end_associations(self, before: list[Connection], line: Line) -> None:
+        """Those of the connections that are gone."""
         for connection in before:
-            if all(connection is not each for each in line.connections.values()):
+            if line.connections.get(connection.transfer.peer) is not connection:
                 self.meter.application.end_all(connection.sessions)

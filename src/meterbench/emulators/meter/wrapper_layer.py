@@ -26,7 +26,8 @@ class WrapperLayer:
 
         def answer(content: bytes) -> bytes:
             nonlocal last_heard
-            silence, last_heard = self.meter.clock.now() - last_heard, self.meter.clock.now()
+            now = self.meter.clock.now()
+            silence, last_heard = now - last_heard, now
             if not content:
                 self.closed(sessions)
                 return b""
@@ -35,7 +36,10 @@ class WrapperLayer:
                 if "idle-connection-closed" in self.meter.variants:
                     raise ConnectionAbortedError("the connection was idle")
             buffer.extend(content)
-            return b"".join(reply for frame in self.frames(buffer) for reply in self.answer(sessions, frame))
+            replies: list[bytes] = []
+            for frame in self.frames(buffer):
+                replies += self.answer(sessions, frame)
+            return b"".join(replies)
 
         return answer
 
@@ -63,7 +67,10 @@ class WrapperLayer:
         return wrapper.cut(buffer)
 
     def frames(self, buffer: bytearray) -> list[WrapperFrame]:
-        return list(iter(lambda: self.cut(buffer), None))
+        frames = []
+        while buffer and (frame := self.cut(buffer)):
+            frames.append(frame)
+        return frames
 
     def frame_in(self, datagram: bytes) -> WrapperFrame | None:
         rest = bytearray(datagram)

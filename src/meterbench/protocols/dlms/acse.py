@@ -1,6 +1,7 @@
 """The BER-encoded messages that open and release an association."""
 
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, ClassVar
 
 from meterbench.protocols.coded import Coded
@@ -59,7 +60,7 @@ class ProviderDiagnostic(Coded):
 
 
 def _element(tag: int, content: bytes) -> bytes:
-    return bytes([tag]) + with_length(content)
+    return tag.to_bytes() + with_length(content)
 
 
 def _open(reader: Reader, tag: int, what: str) -> Reader:
@@ -96,7 +97,7 @@ class _Code(_Component):
 
     def __init__(self, tag: int, inner_tag: int | None, codes: type[Coded], prefix: bytes = b"") -> None:
         super().__init__(tag, inner_tag)
-        self.codes, self.prefix = codes, prefix
+        self.codes, self.prefix, self._defined = codes, prefix, codes.by_number()
 
     def pack(self, value: Any) -> bytes:
         return self.prefix + bytes([value])
@@ -105,11 +106,11 @@ class _Code(_Component):
         start = reader.position
         if reader.take(len(self.prefix), what) != self.prefix:
             reader.error(f"{what} is not one that DLMS defines", start)
-        value = self.codes(reader.unsigned(1, what))
-        if not value.defined:
-            reader.error(f"{value.value} is not a defined value for {what}", reader.position - 1)
+        value = reader.unsigned(1, what)
+        if value not in self._defined:
+            reader.error(f"{value} is not a defined value for {what}", reader.position - 1)
         reader.finish(what)
-        return value
+        return self._defined[value] if value in self._defined else self.codes(value)
 
 
 class _Diagnostic(_Component):
@@ -142,25 +143,33 @@ class AcseApdu(Apdu):
     user_information: bytes | None = field(default=None, repr=False)
 
     def encode(self) -> bytes:
-        values = ((component, getattr(self, name)) for name, component in self.components.items())
-        return self.tag + with_length(b"".join(each.write(value) for each, value in values if value is not None))
+        content = b""
+        for name, component in self.components.items():
+            if (value := getattr(self, name)) is not None:
+                content += component.write(value)
+        return self.tag + with_length(content)
+
+    @classmethod
+    @cache
+    def _names(cls) -> dict[int, tuple[str, str]]:
+        """By tag: the name of each component, and the words for it in a finding."""
+        return {each.tag: (name, f"the {name.replace('_', ' ')}") for name, each in cls.components.items()}
 
     @classmethod
     def read(cls, reader: Reader) -> Apdu:
-        body = reader.window(f"the {cls.service}")
-        names = {component.tag: name for name, component in cls.components.items()}
+        body, names = reader.window(f"the {cls.service}"), cls._names()
         values: dict[str, Any] = {}
         previous = -1
         while body.remaining:
             start = body.position
             tag = body.unsigned(1, "a component")
-            what = f"the {names.get(tag, 'component').replace('_', ' ')}"
+            name, what = names.get(tag, ("", "the component"))
             content = body.window(what)
             if tag & 0x1F <= previous:
                 body.error(f"component 0x{tag:02X} is repeated or out of order", start)
             previous = tag & 0x1F
-            if tag in names:
-                values[names[tag]] = cls.components[names[tag]].read(content, what)
+            if name:
+                values[name] = cls.components[name].read(content, what)
             elif tag not in cls.ignored:
                 body.error(f"0x{tag:02X} is not a component of the {cls.service}", start)
         for name in cls.required:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from itertools import repeat
+from struct import Struct
 from typing import Any, TypeVar
 
 from meterbench.protocols.dlms import axdr_quick
@@ -16,33 +17,53 @@ MAX_VALUES_PER_BYTE = 64
 
 _TEXT_ENCODINGS = {DataType.VISIBLE_STRING: "ascii", DataType.UTF8_STRING: "utf-8"}
 _WITH_LENGTH = (DataType.OCTET_STRING, DataType.BIT_STRING, *_TEXT_ENCODINGS)
-_TYPES = {member.value: member for member in DataType}
+_TYPES = DataType.by_number()
 _TAGS = {member: bytes([member]) for member in DataType}
 _CONTAINERS = frozenset({DataType.ARRAY, DataType.STRUCTURE})
 _LABELS = {member: f"a value of type {member.label}" for member in DataType}
+_OCTETS, _COMPACT = DataType.OCTET_STRING, DataType.COMPACT_ARRAY
+_NUMBERS = {kind: layout.pack for kind, layout in NUMBERS.items()}
+_TAGGED_NUMBERS = {kind: Struct(f">B{layout.format[1:]}").pack for kind, layout in NUMBERS.items()}
 _Hint = TypeVar("_Hint")
 
 
 def encode(value: Data) -> bytes:
-    kind = value.type
-    tag = _TAGS[kind]
-    if layout := NUMBERS.get(kind):
-        return tag + layout.pack(value.value)
-    if kind in _CONTAINERS:
-        return tag + encode_length(len(value.value)) + b"".join([encode(each) for each in value.value])
-    if value.type is DataType.COMPACT_ARRAY:
-        assert value.description is not None
-        contents = b"".join(map(encode_untagged, value.value))
-        return tag + encode_description(value.description) + with_length(contents)
-    return tag + encode_untagged(value)
+    parts: list[bytes] = []
+    _write((value,), parts.append)
+    return b"".join(parts)
+
+
+def _write(values: Iterable[Data], put: Callable[[bytes], None]) -> None:
+    for value in values:
+        kind = value.type
+        if pack := _TAGGED_NUMBERS.get(kind):
+            put(pack(kind, value.value))
+        elif kind in _CONTAINERS:
+            put(_TAGS[kind] + encode_length(len(value.value)))
+            _write(value.value, put)
+        elif kind is _OCTETS:
+            put(_TAGS[kind] + encode_length(len(value.value)) + value.value)
+        elif kind is _COMPACT:
+            assert value.description is not None
+            put(_TAGS[kind] + encode_description(value.description) + with_length(_untagged(value.value)))
+        else:
+            put(_TAGS[kind] + encode_untagged(value))
+
+
+def _untagged(values: Iterable[Data]) -> bytes:
+    return b"".join(
+        [pack(each.value) if (pack := _NUMBERS.get(each.type)) else encode_untagged(each) for each in values]
+    )
 
 
 def encode_untagged(value: Data) -> bytes:
     """A value as it stands in a compact array's contents."""
     kind, content = value.type, value.value
+    if kind in _CONTAINERS:
+        return _untagged(content)
     if kind in NUMBERS:
         return NUMBERS[kind].pack(content)
-    if kind is DataType.OCTET_STRING:
+    if kind is _OCTETS:
         return with_length(content)
     if kind in FIXED_OCTETS:
         return bytes(content)
@@ -51,8 +72,6 @@ def encode_untagged(value: Data) -> bytes:
     if kind is DataType.BIT_STRING:
         size = (len(content) + 7) // 8
         return encode_length(len(content)) + int(content.ljust(size * 8, "0") or "0", 2).to_bytes(size)
-    if kind in (DataType.ARRAY, DataType.STRUCTURE):
-        return b"".join(map(encode_untagged, content))
     return b""
 
 

@@ -1,6 +1,6 @@
 """The twelve-byte COSEM date-time."""
 
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
 from struct import Struct
 from typing import Self
@@ -22,7 +22,8 @@ def instant(wall: datetime, summer: bool | None, zone: tzinfo) -> float:
     return wall.replace(tzinfo=UTC).timestamp() - standard.total_seconds() - 3600 * summer
 
 
-@dataclass(frozen=True, slots=True)
+# Never changed once it is made. It is not frozen, since that makes it five times as slow to make.
+@dataclass(slots=True, unsafe_hash=True)
 class DateTime:
     """`deviation` is UTC minus local time, in minutes."""
 
@@ -88,8 +89,8 @@ class DateTime:
     def shifted(self, seconds: float) -> Self:
         wall = self.wall + timedelta(seconds=seconds)
         weekday = UNSPECIFIED if self.weekday == UNSPECIFIED else wall.isoweekday()
-        date = replace(self, year=wall.year, month=wall.month, day=wall.day, weekday=weekday)
-        return replace(date, hour=wall.hour, minute=wall.minute, second=wall.second)
+        date, time = (wall.year, wall.month, wall.day, weekday), (wall.hour, wall.minute, wall.second)
+        return type(self)(*date, *time, self.hundredths, self.deviation, self.status)
 
     def flaws(self) -> list[str]:
         """Why this cannot be the reading of a running clock."""
@@ -110,7 +111,7 @@ class DateTime:
         try:
             text = self.wall.isoformat()
         except WrongType:
-            return _LAYOUT.pack(*astuple(self)).hex().upper()
+            return self.to_bytes().hex().upper()
         if self.deviation == NO_DEVIATION:
             return text
         hours, minutes = divmod(abs(self.deviation), 60)

@@ -1,6 +1,8 @@
 """HDLC frames of format type 3 (IEC 62056-46). There is no byte stuffing, so frames are cut by length."""
 
+import re
 from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 
 from meterbench.protocols.crc import hdlc_check
 from meterbench.protocols.findings import Finding
@@ -15,6 +17,15 @@ _FORMAT_TYPE, _SEGMENTED, _LENGTH_MASK = 0xA000, 0x0800, 0x07FF
 _UNNUMBERED = {0x83: "snrm", 0x43: "disc", 0x63: "ua", 0x0F: "dm", 0x87: "frmr", 0x03: "ui"}
 _SUPERVISORY = {0x01: "rr", 0x05: "rnr"}
 _CONTROLS = {"i": 0} | {kind: code for code, kind in (_UNNUMBERED | _SUPERVISORY).items()}
+_KINDS = tuple(
+    (_SUPERVISORY.get(code & 0x0F) or _UNNUMBERED.get(code & ~POLL_FINAL, "undefined")) if code & 1 else "i"
+    for code in range(256)
+)
+_FLAG = bytes([FLAG])
+# A flag, and a format field of type 3.
+_START = re.compile(rb"\x7e[\xa0-\xaf].", re.DOTALL)
+# Two addresses, each of which ends with its first odd byte.
+_ADDRESSES = re.compile(b"(?:[%s]{0,3}.){2}" % re.escape(bytes(range(0, 256, 2))), re.DOTALL)
 
 
 def control(kind: str, *, sent: int = 0, received: int = 0, last: bool = True) -> int:
@@ -39,6 +50,10 @@ class Address:
         return cls(upper, lower, size)
 
     def encode(self) -> bytes:
+        return self._encoded
+
+    @cached_property
+    def _encoded(self) -> bytes:
         parts = [self.upper] if self.lower is None else [self.upper, self.lower]
         groups = [group for part in parts for group in divmod(part, 0x80)] if self.size == 4 else parts
         encoded = bytearray(group << 1 for group in groups)
@@ -49,7 +64,8 @@ class Address:
         return str(self.upper) if self.lower is None else f"{self.upper}/{self.lower}"
 
 
-@dataclass(frozen=True)
+# Never changed once it is made. It is not frozen, since that makes it slow to make.
+@dataclass(slots=True, unsafe_hash=True)
 class HdlcFrame:
     destination: Address
     source: Address
@@ -61,9 +77,7 @@ class HdlcFrame:
 
     @property
     def kind(self) -> str:
-        if not self.control & 1:
-            return "i"
-        return _SUPERVISORY.get(self.control & 0x0F) or _UNNUMBERED.get(self.control & ~POLL_FINAL, "undefined")
+        return _KINDS[self.control]
 
     @property
     def last(self) -> bool:
@@ -72,7 +86,7 @@ class HdlcFrame:
 
     @property
     def numbered(self) -> bool:
-        return self.kind in ("i", "rr", "rnr")
+        return _KINDS[self.control] in ("i", "rr", "rnr")
 
     @property
     def sent(self) -> int:
@@ -89,9 +103,15 @@ class HdlcFrame:
         return enclose(fields, self.information, self.segmented)
 
     def __str__(self) -> str:
-        words = [f"control 0x{self.control:02X}" if self.kind == "undefined" else self.kind.upper()]
-        words += [f"N(S)={self.sent}"] * (self.kind == "i") + [f"N(R)={self.received}"] * self.numbered
-        return " ".join(words + ["segmented"] * self.segmented)
+        return _in_words(self.control, self.segmented)
+
+
+@lru_cache(maxsize=512)
+def _in_words(code: int, segmented: bool) -> str:
+    kind = _KINDS[code]
+    words = [f"control 0x{code:02X}" if kind == "undefined" else kind.upper()]
+    words += [f"N(S)={code >> 1 & 7}"] * (kind == "i") + [f"N(R)={code >> 5}"] * (kind in ("i", "rr", "rnr"))
+    return " ".join(words + ["segmented"] * segmented)
 
 
 def enclose(fields: bytes, information: bytes = b"", segmented: bool = False) -> bytes:
@@ -105,7 +125,7 @@ def enclose(fields: bytes, information: bytes = b"", segmented: bool = False) ->
 
 def seal(content: bytes) -> bytes:
     """Add the FCS and the flags."""
-    return bytes([FLAG]) + content + hdlc_check(content) + bytes([FLAG])
+    return _FLAG + content + hdlc_check(content) + _FLAG
 
 
 def declared_size(content: bytes) -> int:
@@ -123,12 +143,13 @@ def cut(buffer: bytearray, linked: bool = False) -> bytes | None:
 
     A `linked` frame may have the closing flag of the frame before it as its opening flag.
     """
-    content = bytes([FLAG]) * linked + buffer
-    start = next((position for position in range(len(content)) if starts_frame(content, position)), None)
-    if start is None:
+    content = _FLAG * linked + buffer
+    found = _START.search(content)
+    if found is None:
         if len(content) > _LENGTH_MASK:
             raise ValueError(f"{len(content)} bytes came with no HDLC frame among them")
         return None
+    start = found.start()
     end = start + declared_size(content[start : start + 3])
     if len(content) < end:
         return None
@@ -150,10 +171,9 @@ def read_frames(content: bytes) -> tuple[list[HdlcFrame], list[Finding]]:
 
     position = 0
     while position < len(content):
-        start = position
-        while position < len(content) and not starts_frame(content, position):
-            position += 1
-        if stray := content[start:position].strip(bytes([FLAG])):
+        start, found = position, _START.search(content, position)
+        position = found.start() if found else len(content)
+        if stray := content[start:position].strip(_FLAG):
             error(content.index(stray, start), f"{len(stray)} bytes stand outside any frame")
         if position == len(content):
             break
@@ -161,7 +181,7 @@ def read_frames(content: bytes) -> tuple[list[HdlcFrame], list[Finding]]:
         closing = position + 1 + length
         if closing > len(content):
             error(position, f"the frame declares {length} bytes and {len(content) - position - 1} remain")
-        elif content[closing : closing + 1] != bytes([FLAG]):
+        elif content[closing : closing + 1] != _FLAG:
             error(closing, f"no closing flag follows the frame's {length} bytes")
         if frame := _read_frame(content[position + 1 : closing], position + 1, length, findings):
             frames.append(frame)
@@ -170,9 +190,16 @@ def read_frames(content: bytes) -> tuple[list[HdlcFrame], list[Finding]]:
     return frames, findings
 
 
-def _read_address(frame: bytes, position: int) -> Address | None:
-    size = next((index for index, byte in enumerate(frame[position : position + 4], 1) if byte & 1), 0)
-    groups = [byte >> 1 for byte in frame[position : position + size]]
+@lru_cache(maxsize=256)
+def _read_addresses(fields: bytes) -> tuple[Address, Address] | None:
+    destination = _read_address(fields)
+    source = destination and _read_address(fields[destination.size :])
+    return (destination, source) if destination and source else None
+
+
+def _read_address(fields: bytes) -> Address | None:
+    size = next((index for index, byte in enumerate(fields[:4], 1) if byte & 1), 0)
+    groups = [byte >> 1 for byte in fields[:size]]
     if size == 4:
         return Address(groups[0] << 7 | groups[1], groups[2] << 7 | groups[3], 4)
     return Address(groups[0], groups[1] if size == 2 else None, size) if size in (1, 2) else None
@@ -187,11 +214,12 @@ def _read_frame(frame: bytes, offset: int, length: int, findings: list[Finding])
         if found != computed:
             error(position, f"the {name} is {found.hex(' ').upper()} and should be {computed.hex(' ').upper()}")
 
-    destination = _read_address(frame, 2)
-    source = destination and _read_address(frame, 2 + destination.size)
-    if not destination or not source:
+    found = _ADDRESSES.match(frame, 2)
+    addresses = found and _read_addresses(found[0])
+    if not addresses:
         error(2, "an address does not have 1, 2 or 4 bytes")
         return None
+    destination, source = addresses
     header = 2 + destination.size + source.size + 1
     if len(frame) < header + 2 or header + 2 < length < header + 4:
         error(0, f"{min(length, len(frame))} bytes are too few for the frame's header and check sequences")

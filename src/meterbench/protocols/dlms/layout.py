@@ -22,11 +22,14 @@ def number(size: int) -> Field:
 
 
 def coded(codes: type[Coded]) -> Field:
+    defined = codes.by_number()
+
     def read(reader: Reader, what: str) -> Coded:
-        value = codes(reader.unsigned(1, what))
-        if not value.defined:
-            reader.error(f"{value.value} is not a defined value for {what}", reader.position - 1)
-        return value
+        value = reader.unsigned(1, what)
+        if value in defined:
+            return defined[value]
+        reader.error(f"{value} is not a defined value for {what}", reader.position - 1)
+        return codes(value)
 
     return Field(lambda value: bytes([value]), read)
 
@@ -93,17 +96,28 @@ class Apdu:
 
     @classmethod
     @cache
-    def _layout(cls) -> list[tuple[str, Field]]:
+    def _layout(cls) -> list[tuple[str, Field, str]]:
+        """Each field, between its name and the words for it in a finding."""
         hints = get_type_hints(cls, include_extras=True)
-        return [(name, hint.__metadata__[0]) for name, hint in hints.items() if hasattr(hint, "__metadata__")]
+        return [
+            (name, hint.__metadata__[0], f"the {name.replace('_', ' ')}")
+            for name, hint in hints.items()
+            if hasattr(hint, "__metadata__")
+        ]
 
     def encode(self) -> bytes:
-        return self.tag + b"".join(field.write(getattr(self, name)) for name, field in self._layout())
+        content = self.tag
+        for name, field, _ in self._layout():
+            content += field.write(getattr(self, name))
+        return content
 
     @classmethod
     def read(cls, reader: Reader) -> "Apdu":
         """Read what follows the tag."""
-        return cls(**{name: field.read(reader, f"the {name.replace('_', ' ')}") for name, field in cls._layout()})
+        values = {}
+        for name, field, what in cls._layout():
+            values[name] = field.read(reader, what)
+        return cls(**values)
 
 
 def message_class(start: bytes) -> type[Apdu] | None:
@@ -114,14 +128,17 @@ def message_class(start: bytes) -> type[Apdu] | None:
 def read_apdu(reader: Reader) -> Apdu | None:
     """The message that fills the rest of the reader, or None with a finding that says why not."""
     start = reader.position
+    tag = reader.content[start : min(start + 2, reader.end)]
     try:
-        tag = reader.take(1, "the message")
-        if tag not in Apdu.known and any(known[:1] == tag for known in Apdu.known):
-            tag += reader.take(1, "the message")
-        if tag not in Apdu.known:
+        kind = message_class(tag)
+        if kind is None:
+            size = 2 if any(known[:1] == tag[:1] for known in Apdu.known) else 1
+            tag = b"".join(reader.take(1, "the message") for _ in range(size))
             raise reader.give_up(f"{tag.hex(' ').upper()} starts no known DLMS message", start)
-        message = Apdu.known[tag].read(reader)
+        reader.position += len(kind.tag)
+        message = kind.read(reader)
     except Unreadable:
         return None
-    reader.finish(f"the {message.service}")
+    if reader.position != reader.end:
+        reader.finish(f"the {message.service}")
     return message

@@ -44,15 +44,21 @@ class Reader:
         return self.content[start : start + count]
 
     def unsigned(self, size: int, what: str) -> int:
+        start = self.position
+        if size == 1 and start < self.end:
+            self.position = start + 1
+            return self.content[start]
         return int.from_bytes(self.take(size, what))
 
     def peek(self) -> int | None:
         return self.content[self.position] if self.position < self.end else None
 
     def length(self, what: str) -> int:
-        first = self.unsigned(1, f"the length of {what}")
-        if first < 0x80:
+        start = self.position
+        if start < self.end and (first := self.content[start]) < 0x80:
+            self.position = start + 1
             return first
+        first = self.unsigned(1, f"the length of {what}")
         if not 1 <= first & 0x7F <= 4:
             raise self.give_up(f"0x{first:02X} cannot start the length of {what}", self.position - 1)
         return self.unsigned(first & 0x7F, f"the length of {what}")
@@ -80,7 +86,7 @@ class Reader:
         """A reader of the next length-prefixed bytes, or of as many of them as there are."""
         start = self.position
         size = self.length(what)
-        if size > self.remaining:
+        if size > self.end - self.position:
             self.error(f"{what} declares {size} bytes and {self.remaining} remain", start)
             size = self.remaining
         inner = Reader(self.content)
@@ -90,14 +96,14 @@ class Reader:
         return inner
 
     def finish(self, what: str) -> None:
-        if self.remaining:
+        if self.position != self.end:
             self.error(f"{self.remaining} bytes follow the end of {what}")
             self.position = self.end
 
 
 def encode_length(length: int) -> bytes:
     if length < 0x80:
-        return bytes([length])
+        return length.to_bytes()
     size = (length.bit_length() + 7) // 8
     return bytes([0x80 | size]) + length.to_bytes(size)
 

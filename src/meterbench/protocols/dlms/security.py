@@ -3,9 +3,10 @@
 import hmac
 from dataclasses import dataclass, field
 from enum import IntFlag
+from functools import lru_cache
 from typing import ClassVar
 
-from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
+from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 
 from meterbench.protocols.dlms.layout import Apdu
 from meterbench.protocols.dlms.reader import Reader, with_length
@@ -18,7 +19,9 @@ CHALLENGE_SIZES = range(8, 65)
 # Tag, title, length, security header and authentication tag, at their longest.
 OVERHEAD = 1 + 9 + 3 + 5 + TAG_SIZE
 GENERAL_GLOBAL, GENERAL_DEDICATED = 0xDB, 0xDC
-_BROADCAST_KEY = 0x40
+# Bits of the security control byte, as plain numbers: arithmetic on a flag is slow.
+_AUTHENTICATED, _ENCRYPTED, _BROADCAST_KEY = 0x10, 0x20, 0x40
+_FULL_TAG_SIZE = 16
 
 # Plain tag: its name, and the tags that carry it under the global and the dedicated key.
 _SERVICES = {
@@ -51,6 +54,9 @@ class Protection(IntFlag):
         return str(self.name).lower().replace("_", "-")
 
 
+_PROTECTIONS = {bits: Protection(bits) for bits in (0, _AUTHENTICATED, _ENCRYPTED, _AUTHENTICATED | _ENCRYPTED)}
+
+
 class SecurityError(ValueError):
     """A protected message cannot be trusted or opened."""
 
@@ -75,7 +81,7 @@ class Ciphered(Apdu):
 
     @property
     def protection(self) -> Protection:
-        return Protection(self.control & Protection.AUTHENTICATED_ENCRYPTED)
+        return _PROTECTIONS[self.control & (_AUTHENTICATED | _ENCRYPTED)]
 
     @property
     def broadcast(self) -> bool:
@@ -86,8 +92,8 @@ class Ciphered(Apdu):
         return self.carries is None
 
     def encode(self) -> bytes:
-        content = with_length(bytes([self.control]) + self.counter.to_bytes(4) + self.body)
-        return self.tag + (with_length(self.title) if self.general else b"") + content
+        content = with_length(self.control.to_bytes() + self.counter.to_bytes(4) + self.body)
+        return self.tag + (with_length(self.title) if self.carries is None else b"") + content
 
     @classmethod
     def read(cls, reader: Reader) -> Apdu:
@@ -110,24 +116,27 @@ _GLOBAL = {plain: _define(tag, f"glo-{name}", plain, False) for plain, (name, ta
 _DEDICATED = {plain: _define(tag, f"ded-{name}", plain, True) for plain, (name, _, tag) in _SERVICES.items()}
 
 
-def _gcm(key: bytes, title: bytes, counter: int, associated: bytes, content: bytes) -> tuple[bytes, bytes]:
+@lru_cache(maxsize=4096)
+def _cipher(key: bytes) -> AESGCM:
+    return AESGCM(key)
+
+
+def _gcm(key: bytes, title: bytes, counter: int, associated: bytes, content: bytes) -> bytes:
+    """The ciphertext, and the part of the tag that is sent."""
     if len(title) != TITLE_SIZE:
         raise SecurityError("the sender's system title is not known")
-    encryptor = Cipher(algorithms.AES(key), modes.GCM(title + counter.to_bytes(4))).encryptor()
-    encryptor.authenticate_additional_data(associated)
-    ciphertext = encryptor.update(content) + encryptor.finalize()
-    return ciphertext, encryptor.tag[:TAG_SIZE]
+    return _cipher(key).encrypt(title + counter.to_bytes(4), content, associated)[: TAG_SIZE - _FULL_TAG_SIZE]
 
 
 def _seal(plain: bytes, control: int, keys: Keys, title: bytes, counter: int) -> bytes:
-    if not control & Protection.AUTHENTICATED:
-        return _gcm(keys.encryption, title, counter, b"", plain)[0]
+    if not control & _AUTHENTICATED:
+        return _gcm(keys.encryption, title, counter, b"", plain)[:-TAG_SIZE]
     if keys.authentication is None:
         raise SecurityError("the message is authenticated, and no authentication key was given")
-    header = bytes([control]) + keys.authentication
-    if control & Protection.ENCRYPTED:
-        return b"".join(_gcm(keys.encryption, title, counter, header, plain))
-    return plain + _gcm(keys.encryption, title, counter, header + plain, b"")[1]
+    header = control.to_bytes() + keys.authentication
+    if control & _ENCRYPTED:
+        return _gcm(keys.encryption, title, counter, header, plain)
+    return plain + _gcm(keys.encryption, title, counter, header + plain, b"")
 
 
 def protect(
@@ -141,7 +150,7 @@ def protect(
     broadcast: bool = False,
 ) -> Ciphered:
     """`dedicated` and `broadcast` say which key `keys` holds. A service with no own tag takes general ciphering."""
-    control = protection.value | _BROADCAST_KEY * broadcast
+    control = int(protection) | _BROADCAST_KEY * broadcast
     body = _seal(plain, control, keys, title, counter)
     if general or not plain or plain[0] not in _GLOBAL:
         return (_GENERAL_DEDICATED if dedicated else _GENERAL)(control, counter, body, title)
@@ -150,11 +159,11 @@ def protect(
 
 def decipher_unverified(message: Ciphered, key: bytes, title: bytes) -> bytes:
     """The plain bytes, with the tag not checked."""
-    body = message.body[:-TAG_SIZE] if Protection.AUTHENTICATED in message.protection else message.body
-    if Protection.ENCRYPTED not in message.protection:
+    body = message.body[:-TAG_SIZE] if message.control & _AUTHENTICATED else message.body
+    if not message.control & _ENCRYPTED:
         return body
     # GCM encrypts by XOR with a key stream, so encrypting again gives the plain text.
-    return _gcm(key, message.title or title, message.counter, b"", body)[0]
+    return _gcm(key, message.title or title, message.counter, b"", body)[:-TAG_SIZE]
 
 
 def unprotect(message: Ciphered, keys: Keys, title: bytes) -> bytes:
@@ -162,19 +171,19 @@ def unprotect(message: Ciphered, keys: Keys, title: bytes) -> bytes:
     if message.control & 0x8F:
         raise SecurityError(f"security control 0x{message.control:02X} asks for compression or a suite other than 0")
     plain = decipher_unverified(message, keys.encryption, title)
-    if Protection.AUTHENTICATED in message.protection:
+    if message.control & _AUTHENTICATED:
         expected = _seal(plain, message.control, keys, message.title or title, message.counter)
         if not hmac.compare_digest(expected, message.body):
             raise SecurityError("the authentication tag is wrong: a key differs, or the message was changed")
-    if message.carries is not None and plain[:1] != bytes([message.carries]):
+    if message.carries is not None and plain[:1] != message.carries.to_bytes():
         raise SecurityError(f"the {message.service} deciphers to another message: the encryption key may differ")
     return plain
 
 
 def answer_challenge(challenge: bytes, keys: Keys, title: bytes, counter: int) -> bytes:
     """f(challenge) of HLS-GMAC, computed with the answering side's title and counter."""
-    tag = _seal(challenge, Protection.AUTHENTICATED, keys, title, counter)[-TAG_SIZE:]
-    return bytes([Protection.AUTHENTICATED]) + counter.to_bytes(4) + tag
+    tag = _seal(challenge, _AUTHENTICATED, keys, title, counter)[-TAG_SIZE:]
+    return _AUTHENTICATED.to_bytes() + counter.to_bytes(4) + tag
 
 
 def challenge_answered(answer: bytes, challenge: bytes, keys: Keys, title: bytes) -> bool:

@@ -1,6 +1,7 @@
 """The xDLMS services with logical-name referencing."""
 
 from dataclasses import dataclass
+from struct import Struct
 from typing import Annotated, ClassVar, NamedTuple, Self, TypeAlias
 
 from meterbench.protocols.coded import Coded
@@ -83,11 +84,18 @@ class ActionOutcome(NamedTuple):
     returned: Data | AccessResult | None = None
 
 
+_DESCRIPTOR = Struct(">H6sB")
+
+
 def _descriptor(kind: type[Attribute] | type[Method]) -> Field:
-    return Field(
-        lambda value: value.class_id.to_bytes(2) + value.obis + bytes([value.number]),
-        lambda reader, what: kind(reader.unsigned(2, what), Obis(reader.take(6, what)), reader.unsigned(1, what)),
-    )
+    def read(reader: Reader, what: str) -> Attribute | Method:
+        if reader.end - reader.position < _DESCRIPTOR.size:
+            # Field by field, so that the finding names the place where it ends.
+            return kind(reader.unsigned(2, what), Obis(reader.take(6, what)), reader.unsigned(1, what))
+        class_id, name, member = _DESCRIPTOR.unpack(reader.take(_DESCRIPTOR.size, what))
+        return kind(class_id, Obis(name), member)
+
+    return Field(lambda value: value.class_id.to_bytes(2) + value.obis + bytes([value.number]), read)
 
 
 def _read_notification_time(reader: Reader, what: str) -> bytes:

@@ -6,13 +6,14 @@ from struct import Struct
 WRAPPER_RULE = "DLMS-wrapper"
 VERSION = 1
 HEADER = Struct(">4H")
+_START = VERSION.to_bytes(2)
 
 
 class NotWrapper(ValueError):
     """The bytes do not start with a wrapper header."""
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True, unsafe_hash=True)
 class WrapperFrame:
     source: int
     destination: int
@@ -24,7 +25,7 @@ class WrapperFrame:
 
 def cut(buffer: bytearray) -> WrapperFrame | None:
     """Take the first frame off the buffer; None until all of it is there."""
-    if not VERSION.to_bytes(2).startswith(buffer[:2]):
+    if not _START.startswith(buffer[:2]):
         raise NotWrapper(f"a wrapper header starts 00 01, and this starts {buffer[:2].hex(' ').upper()}")
     if len(buffer) < HEADER.size:
         return None
