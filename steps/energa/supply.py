@@ -1,6 +1,6 @@
 """The breaker of class 75, and the power limiter."""
 
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -19,7 +19,6 @@ from meterbench.protocols.dlms.data import integer
 from meterbench.protocols.dlms.objects import ControlState
 from meterbench.protocols.dlms.services import ActionRequest
 from meterbench.results.checks import expect
-from steps.energa.ports import Ports
 from steps.energa.values import OBJECTS, hold, numbers_in, set_number
 from steps.refusals import expect_refusal
 
@@ -29,6 +28,8 @@ _SHORTEST_DELAY = 60
 # Three minutes of this load are a mean of 600 W over the quarter of an hour.
 _LOAD, _LOAD_SECONDS, _LOW_LIMIT = 3000, 180, 200
 _POLL_SECONDS, _SETTLE_SECONDS = 5, 20
+# Where no time is judged. The association stays open over this pause.
+_SLOW_POLL_SECONDS = 18
 
 
 @pytest.fixture
@@ -50,6 +51,7 @@ class Overload:
     stimuli: Stimuli
     clock: Clock
     opened: float = 0
+    quarter_end: datetime = datetime.min
 
     def start_quarter(self) -> datetime:
         """With no load, so that nothing earlier counts."""
@@ -59,19 +61,19 @@ class Overload:
         self.meter_time.run_over(start)
         return start
 
-    def draw(self, watts: int, seconds: int) -> None:
+    def draw(self, watts: int, seconds: int, pause: float = _POLL_SECONDS) -> None:
         """At the end of a quarter of an hour, or until the breaker opens."""
-        end = self.start_quarter() + _QUARTER
-        self.meter_time.set(end - timedelta(seconds=seconds))
+        self.quarter_end = self.start_quarter() + _QUARTER
+        self.meter_time.set(self.quarter_end - timedelta(seconds=seconds))
         self.stimuli.apply("load", watts)
-        self.await_change(ControlState.CONNECTED, seconds + _SETTLE_SECONDS)
+        self.await_change(ControlState.CONNECTED, seconds + _SETTLE_SECONDS, pause)
         self.opened = self.clock.now()
         self.stimuli.apply("load", 0)
 
-    def await_change(self, state: ControlState, seconds: float) -> ControlState:
+    def await_change(self, state: ControlState, seconds: float, pause: float = _POLL_SECONDS) -> ControlState:
         deadline = self.clock.now() + seconds
         while (present := self.breaker.state()) is state and self.clock.now() < deadline:
-            self.clock.sleep(_POLL_SECONDS)
+            self.clock.sleep(pause)
         return present
 
 
@@ -109,7 +111,7 @@ def bring_to(request: pytest.FixtureRequest, energa_breaker: EnergaBreaker, stat
     elif energa_breaker.open_and_reconnect() is not wanted:
         overload, passive = request.getfixturevalue("overload"), request.getfixturevalue("passive")
         limiter_has_opened(energa_breaker.meter, overload, passive, _SHORTEST_DELAY)
-        overload.await_change(ControlState.DISCONNECTED, _SHORTEST_DELAY + _SETTLE_SECONDS)
+        overload.await_change(ControlState.DISCONNECTED, _SHORTEST_DELAY + _SETTLE_SECONDS, _SLOW_POLL_SECONDS)
         passive.set_limits([0] * 4)
     energa_breaker.set_mode(int(mode))
     expect(energa_breaker.state(), "the breaker").to_be(wanted, energa_breaker.meter.last_exchange)
@@ -127,19 +129,17 @@ def limiter_has_opened(meter: Meter, overload: Overload, passive: PassiveSetting
     overload.breaker.set_mode(MODE_WITH_ALL_TRANSITIONS)
     set_number(meter, "reconnection-delay", seconds)
     limits_are(meter, passive, str(_LOW_LIMIT))
-    overload.draw(_LOAD, _LOAD_SECONDS)
+    overload.draw(_LOAD, _LOAD_SECONDS, _SLOW_POLL_SECONDS)
     expect(overload.breaker.state(), "the breaker").to_be(ControlState.DISCONNECTED, meter.last_exchange)
 
 
 @when(parsers.re(r"the breaker gets (?:a|an) (?P<way>remote|optical) (?P<move>disconnect|reconnect) command"))
 def command(request: pytest.FixtureRequest, energa_breaker: EnergaBreaker, way: str, move: str) -> None:
     """A meter may refuse a command that its mode forbids, or take it and do nothing."""
+    route = request.getfixturevalue("ports").routing("management", way) if way == "optical" else nullcontext()
     energa_breaker.remember()
-    ports: Ports = request.getfixturevalue("ports")
-    with ports.routing("management", way):
-        client = ports.meter.client
-        with suppress(Refused):
-            client.invoke(OBJECTS["breaker"].method(f"remote_{move}"), integer(0))
+    with route, suppress(Refused):
+        energa_breaker.attempt(f"remote_{move}")
 
 
 @when("the breaker gets a press of the button")

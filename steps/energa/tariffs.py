@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
+from typing import NamedTuple
 
+import pytest
 from pytest_bdd import given, parsers, then, when
 
 from meterbench.clients.energa.passive import PassiveSettings
@@ -14,9 +16,7 @@ from meterbench.protocols.dlms.calendar import Calendar, Day, Season, SpecialDay
 from meterbench.protocols.dlms.data import Data, DataType, array
 from meterbench.protocols.dlms.date_time import DateTime
 from meterbench.protocols.dlms.recurrence import DatePattern
-from meterbench.protocols.dlms.services import (
-    AccessResult,
-)
+from meterbench.protocols.dlms.services import AccessResult
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.obis import Obis
 from meterbench.specs.vocabulary import Change
@@ -92,30 +92,37 @@ def _zone(meter: Meter) -> str:
     return meter.get(OBJECTS["active-zone"].value).octets.decode(errors="replace")
 
 
-def _table_and_name(passive: PassiveSettings) -> tuple[Obis, bytes]:
+class Zones(NamedTuple):
+    """The script table of the zones, and a calendar name of the length that the meter uses."""
+
+    table: Obis
+    name: bytes
+
+    def all_day(self, zone: int) -> Calendar:
+        return Calendar.every_day(self.name, self.table, {"00:00": zone})
+
+
+@pytest.fixture
+def zones(meter: Meter, passive: PassiveSettings) -> Zones:
     """The text names no script table for the zones, so it is that of the present calendar."""
     switches = [switch for day in passive.calendar.read("active").days for switch in day.switches]
     if not switches:
         raise Inconclusive("the active calendar has no switching time, and so names no script table")
-    return switches[0].script.table, b"BENCH".ljust(len(passive.calendar.read("passive").name))
-
-
-def set_zone(passive: PassiveSettings, zone: int) -> None:
-    table, name = _table_and_name(passive)
-    passive.calendar.install(Calendar.every_day(name, table, {"00:00": zone}))
+    name = meter.get(OBJECTS["calendar"].attribute("calendar_name_passive")).octets
+    return Zones(switches[0].script.table, b"BENCH".ljust(len(name)))
 
 
 @given(parsers.parse("zone {zone:d} is in force"))
-def zone_in_force(meter: Meter, passive: PassiveSettings, zone: int) -> None:
-    set_zone(passive, zone)
+def zone_in_force(meter: Meter, passive: PassiveSettings, zones: Zones, zone: int) -> None:
+    passive.calendar.install(zones.all_day(zone))
     zone_is(meter, zone)
 
 
 @given("the script selectors 1 to 4 give the zones 1 to 4, and there is no special day")
-def selectors_are_zones(meter: Meter, passive: PassiveSettings) -> None:
+def selectors_are_zones(meter: Meter, passive: PassiveSettings, zones: Zones) -> None:
     meter.change(OBJECTS["special-days"].value, array([]))
     for zone in _ZONES:
-        zone_in_force(meter, passive, zone)
+        zone_in_force(meter, passive, zones, zone)
 
 
 @then(parsers.parse("the active zone is {zone:d}"))
@@ -131,15 +138,14 @@ def _zone_at(day_id: int, hour: int) -> int:
     "the meter takes and activates a calendar of 12 seasons, 12 weeks, and 24 days that change zone every hour",
     target_fixture="largest_calendar",
 )
-def install_largest(meter: Meter, passive: PassiveSettings) -> Calendar:
+def install_largest(meter: Meter, passive: PassiveSettings, zones: Zones) -> Calendar:
     """Month m has day 2m - 1 from Monday to Friday, and day 2m at the weekend."""
-    table, name = _table_and_name(passive)
     calendar = Calendar(
-        name,
+        zones.name,
         tuple(Season.yearly(month, month, 1) for month in _MONTHS),
         tuple(Week(bytes([month]), (2 * month - 1,) * 5 + (2 * month,) * 2) for month in _MONTHS),
         tuple(
-            Day.switching(day + 1, table, {f"{hour:02}:00": _zone_at(day + 1, hour) for hour in _HOURS})
+            Day.switching(day + 1, zones.table, {f"{hour:02}:00": _zone_at(day + 1, hour) for hour in _HOURS})
             for day in range(24)
         ),
     )
@@ -177,22 +183,20 @@ def zones_follow_calendar(meter: Meter, meter_time: MeterTime) -> None:
 
 
 @when(parsers.parse("the client writes a passive calendar with zone {zone:d}, to be activated in {seconds:d} s"))
-def program_for_later(meter_time: MeterTime, passive: PassiveSettings, zone: int, seconds: int) -> None:
-    table, name = _table_and_name(passive)
-    passive.calendar.program(Calendar.every_day(name, table, {"00:00": zone}))
+def program_for_later(meter_time: MeterTime, passive: PassiveSettings, zones: Zones, zone: int, seconds: int) -> None:
+    passive.calendar.program(zones.all_day(zone))
     passive.calendar.activate_at(meter_time.now() + timedelta(seconds=seconds))
 
 
 @when("the client activates the calendar under another name")
-def rename_calendar(passive: PassiveSettings) -> None:
-    passive.calendar.install(replace(passive.calendar.read("active"), name=_table_and_name(passive)[1]))
+def rename_calendar(passive: PassiveSettings, zones: Zones) -> None:
+    passive.calendar.install(replace(passive.calendar.read("active"), name=zones.name))
 
 
 @given(parsers.parse("each day has zone {usual:d}, and another day profile has zone {special:d}"))
-def two_days(passive: PassiveSettings, usual: int, special: int) -> None:
-    table, name = _table_and_name(passive)
-    calendar = Calendar.every_day(name, table, {"00:00": usual})
-    passive.calendar.install(replace(calendar, days=(*calendar.days, Day.switching(2, table, {"00:00": special}))))
+def two_days(passive: PassiveSettings, zones: Zones, usual: int, special: int) -> None:
+    calendar, other = zones.all_day(usual), Day.switching(2, zones.table, {"00:00": special})
+    passive.calendar.install(replace(calendar, days=(*calendar.days, other)))
 
 
 @when(

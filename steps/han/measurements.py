@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+import pytest
 from pytest_bdd import given, parsers, then, when
 
 from meterbench.clients.han import HanReply
 from meterbench.clients.han_profile import HanEntry, HanProfile
 from meterbench.clients.meter import Meter
 from meterbench.clients.meter_time import MeterTime
+from meterbench.clock import Clock
 from meterbench.protocols.dlms.data import array
 from meterbench.protocols.dlms.date_time import DateTime
 from meterbench.protocols.dlms.profile import Column, Row
@@ -35,22 +37,36 @@ def configure(meter: Meter, measurements: list[HanRegister]) -> list[HanRegister
     return columns
 
 
-def approach_period_end(meter: Meter, meter_time: MeterTime) -> datetime:
-    """Put the clock just before the end of the running capture period, and return that end."""
-    period = meter.get(PROFILE.attribute("capture_period")).integer
-    if not period:
-        raise Inconclusive("the load profile has no capture period")
-    meter.changes.require(Change.DATA, "adding entries to the load profile")
-    meter.changes.cannot_undo("the load profile has entries from a clock that was moved")
-    # An end that is nearer than the lead could pass before the clock is set.
-    soon = meter_time.now() + timedelta(seconds=2 * _LEAD_SECONDS)
-    end = soon + timedelta(seconds=period - (soon.hour * 3600 + soon.minute * 60 + soon.second) % period)
-    meter_time.set(end - timedelta(seconds=_LEAD_SECONDS))
-    return end
+class Periods:
+    """Runs the meter's clock over the ends of the load profile's capture periods."""
+
+    def __init__(self, meter: Meter, meter_time: MeterTime, clock: Clock) -> None:
+        self._meter_time, self._clock = meter_time, clock
+        self._seconds = meter.get(PROFILE.attribute("capture_period")).integer
+        if not self._seconds:
+            raise Inconclusive("the load profile has no capture period")
+        meter.changes.require(Change.DATA, "adding entries to the load profile")
+        meter.changes.cannot_undo("the load profile has entries from a clock that was moved")
+
+    def approach_end(self) -> datetime:
+        """Put the clock just before the end of the running period, and return that end."""
+        # An end that is nearer than the lead could pass before the clock is set.
+        soon = self._meter_time.now() + timedelta(seconds=2 * _LEAD_SECONDS)
+        into_period = (soon.hour * 3600 + soon.minute * 60 + soon.second) % self._seconds
+        end = soon + timedelta(seconds=self._seconds - into_period)
+        self._meter_time.set(end - timedelta(seconds=_LEAD_SECONDS))
+        return end
+
+    def pass_end(self, end: datetime) -> bool:
+        """Wait for its entry. False if the period had ended already."""
+        left = (end - self._meter_time.now()).total_seconds()
+        self._clock.sleep(max(left + _CAPTURE_SECONDS, 0))
+        return left > 0
 
 
-def pass_period_end(meter_time: MeterTime, end: datetime) -> None:
-    meter_time.wait_until(end + timedelta(seconds=_CAPTURE_SECONDS))
+@pytest.fixture
+def han_periods(meter: Meter, meter_time: MeterTime, clock: Clock) -> Periods:
+    return Periods(meter, meter_time, clock)
 
 
 def _channels(kind: PortKind) -> int:
@@ -73,9 +89,9 @@ def set_measurements(meter: Meter, first: int, last: int) -> None:
 
 
 @given(parsers.re(r"the meter's clock was run over the end of a capture period (?P<count>\d+) times?"))
-def add_entries(meter: Meter, meter_time: MeterTime, count: str) -> None:
+def add_entries(han_periods: Periods, count: str) -> None:
     for _ in range(int(count)):
-        pass_period_end(meter_time, approach_period_end(meter, meter_time))
+        han_periods.pass_end(han_periods.approach_end())
 
 
 @dataclass(frozen=True)
@@ -94,15 +110,15 @@ class Capture:
     ),
     target_fixture="han_captures",
 )
-def capture_each(meter: Meter, meter_time: MeterTime, han_profile: HanProfile, first: int, last: int) -> list[Capture]:
+def capture_each(meter: Meter, han_periods: Periods, han_profile: HanProfile, first: int, last: int) -> list[Capture]:
     kind, captures = han_profile.registers.kind, []
     wanted = [MEASUREMENTS[each] for each in range(first, last + 1) if kind.has(MEASUREMENTS[each])]
     if not wanted:
         raise NotApplicable(f"this kind of meter has none of the measurements {first} to {last}")
     for at in range(0, len(wanted), _channels(kind)):
         columns = configure(meter, wanted[at : at + _channels(kind)])
-        end = approach_period_end(meter, meter_time)
-        pass_period_end(meter_time, end)
+        end = han_periods.approach_end()
+        han_periods.pass_end(end)
         moment = end.replace(tzinfo=meter.zone).timestamp()
         rows = meter.rows(PROFILE, meter.layout(PROFILE), moment - 1, moment + _CAPTURE_SECONDS)
         if not rows:

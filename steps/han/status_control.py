@@ -19,7 +19,7 @@ from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.han import MEASUREMENTS, REGISTERS
 from meterbench.specs.vocabulary import Change
 from meterbench.transports.trace import Exchange
-from steps.han.measurements import PROFILE, approach_period_end, configure, pass_period_end
+from steps.han.measurements import PROFILE, Periods, configure
 
 _ENTRIES_COUNTER, _RESET_COUNTER = 256, 4
 _PERIOD_STARTS_IN, _PERIOD_LASTS = timedelta(seconds=10), timedelta(minutes=5)
@@ -78,12 +78,11 @@ def counter_stands(counter_moves: list[Move]) -> None:
         expect(move.after, "the entries counter").to_be(move.before, move.evidence)
 
 
-def _add_entry(meter: Meter, meter_time: MeterTime, registers: HanRegisters) -> Move:
-    end = approach_period_end(meter, meter_time)
+def _add_entry(meter: Meter, periods: Periods, registers: HanRegisters) -> Move:
+    end = periods.approach_end()
     before = registers.status().entries
-    if meter_time.now() >= end:
+    if not periods.pass_end(end):
         raise Inconclusive("the bench was late: the period ended before the counter was read")
-    pass_period_end(meter_time, end)
     move = Move(before, registers.status().entries, registers.last_exchange)
     if move.after == before:
         moment = end.replace(tzinfo=meter.zone).timestamp()
@@ -96,20 +95,20 @@ def _add_entry(meter: Meter, meter_time: MeterTime, registers: HanRegisters) -> 
     parsers.parse("the meter's clock is run over the end of a capture period {count:d} times"),
     target_fixture="counter_moves",
 )
-def add_entries(meter: Meter, meter_time: MeterTime, han_registers: HanRegisters, count: int) -> list[Move]:
-    return [_add_entry(meter, meter_time, han_registers) for _ in range(count)]
+def add_entries(meter: Meter, han_periods: Periods, han_registers: HanRegisters, count: int) -> list[Move]:
+    return [_add_entry(meter, han_periods, han_registers) for _ in range(count)]
 
 
 @when(
     "the meter's clock is run over the ends of capture periods until the entries counter has passed 255",
     target_fixture="counter_moves",
 )
-def add_entries_to_overflow(meter: Meter, meter_time: MeterTime, han_registers: HanRegisters) -> list[Move]:
+def add_entries_to_overflow(meter: Meter, han_periods: Periods, han_registers: HanRegisters) -> list[Move]:
     moves: list[Move] = []
     while not moves or moves[-1].after == moves[-1].before + 1:
         if len(moves) > _ENTRIES_COUNTER:
             raise Inconclusive("the counter passed 255 while the clock was being set")
-        moves.append(_add_entry(meter, meter_time, han_registers))
+        moves.append(_add_entry(meter, han_periods, han_registers))
     return moves
 
 

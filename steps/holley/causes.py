@@ -2,9 +2,10 @@
 
 import re
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import timedelta
+from itertools import cycle
 from typing import Any
 
 import pytest
@@ -71,7 +72,7 @@ class Causes:
         self.meter = self.holley.meter
         self._applied: list[str] = []
         self._times = 0
-        self._first: dict[str, int] = {}
+        self._nudges: dict[str, Iterator[Data]] = {}
 
     def begin(self, event: str) -> None:
         self.meter.changes.require(Change.DATA, "making the meter log an event")
@@ -192,12 +193,13 @@ class Causes:
         self._apply(f"voltage-l{phase}", volts)
 
     def _nudge(self, name: str) -> None:
-        old = self.holley.raw(name)
+        """To and fro beside the first value, so that many changes stay in the setting's range."""
         place = self.holley.quantities.place(self.holley.spec(name).obis)
-        # To and fro beside the first value, so that many changes stay in the setting's range.
-        first = self._first.setdefault(name, old.integer)
-        beside = first + 1 if first < _SMALL else first - 1
-        self.meter.change(place, Data(old.type, beside if old.integer == first else first))
+        if name not in self._nudges:
+            first = self.meter.preserve(place, Change.SETTINGS)
+            beside = first.integer + (1 if first.integer < _SMALL else -1)
+            self._nudges[name] = cycle([Data(first.type, beside), first])
+        self.meter.set(place, next(self._nudges[name]), Change.SETTINGS)
 
     def _drop_column(self, name: str) -> None:
         attribute = self.holley.spec(name).attribute("capture_objects")

@@ -1,14 +1,18 @@
 """Energy, instantaneous values and demand. A number in a step is group C of an OBIS code."""
 
+from contextlib import suppress
 from datetime import datetime, timedelta
 
 from pytest_bdd import given, parsers, step, then, when
 
+from meterbench.clients.errors import Refused
 from meterbench.clients.meter_time import MeterTime
 from meterbench.clients.quantities import DEMAND_REGISTER, Amount
 from meterbench.clock import Clock
 from meterbench.lab.stimuli import Stimuli
+from meterbench.protocols.dlms.data import Data
 from meterbench.protocols.dlms.date_time import DateTime
+from meterbench.protocols.dlms.initiate import Conformance
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.obis import Attribute, Obis
 from steps.holley.declared import NUMBERS, Holley, electrical, expect_amount, numbers_in
@@ -20,6 +24,8 @@ _QUANTITIES = f"(?P<quantities>{NUMBERS})"
 _LAST_AVERAGE, _CAPTURE_TIME, _PERIOD, _NUMBER_OF_PERIODS = 3, 5, 8, 9
 _QUADRANTS = ((4800, 3600), (-4800, 3600), (-4800, -3600), (4800, -3600))
 _SETTLE_SECONDS = 10
+# A total and its rates.
+_LIST_LENGTH = 9
 # In W, var or VA: what a meter may show for a power that is not there.
 _NOISE = 60
 
@@ -31,8 +37,20 @@ def _model_codes(holley: Holley, processing: int) -> list[Obis]:
     return [code for code in codes if code[:2] == bytes([1, 0]) and code[3] == processing]
 
 
-def _counts(holley: Holley, codes: list[Obis]) -> Counts:
-    return {code: holley.quantities.raw(code).integer for code in codes}
+def counts_of(holley: Holley, codes: list[Obis]) -> Counts:
+    """In lists, as of the class of the first. What a list does not give is read alone, and judged then."""
+    counts: Counts = {}
+    for at in range(0, len(codes), _LIST_LENGTH):
+        some, first = codes[at : at + _LIST_LENGTH], holley.quantities.place(codes[0])
+        client, values = holley.meter.client, {}
+        if client.association.grants(Conformance.MULTIPLE_REFERENCES):
+            with suppress(Refused):
+                values = dict(zip(some, client.read_list([first._replace(obis=code) for code in some]), strict=True))
+                holley.meter.last_exchange = client.last_exchange
+        for code in some:
+            value = values.get(code)
+            counts[code] = (value if isinstance(value, Data) else holley.quantities.raw(code)).integer
+    return counts
 
 
 @given("the power limit is off, if the declaration names its switch")
@@ -68,7 +86,7 @@ def carry_in_each_quadrant(stimuli: Stimuli, clock: Clock, seconds: int) -> None
 def note_registers(holley: Holley, clock: Clock, kind: str, extent: str) -> Counts:
     clock.sleep(_SETTLE_SECONDS)
     codes = _model_codes(holley, _PROCESSING[kind])
-    return _counts(holley, [code for code in codes if extent == "registers" or not code[4]])
+    return counts_of(holley, [code for code in codes if extent == "registers" or not code[4]])
 
 
 @then(parsers.re(rf"the energy totals {_QUANTITIES} have risen by (?P<rise>\d+) (?P<unit>Wh|varh|VAh)"))
@@ -85,7 +103,7 @@ def totals_have_risen(
 @then("the other energy totals have stood still")
 def others_stood_still(holley: Holley, noted_counts: Counts) -> None:
     """A source passes through other quadrants as it starts, so one count is allowed."""
-    now = _counts(holley, list(noted_counts))
+    now = counts_of(holley, list(noted_counts))
     moved = [str(code) for code in now if abs(now[code] - noted_counts[code]) > 1]
     expect(moved, "the other totals that moved").to_be([], holley.meter.last_exchange)
 
@@ -98,7 +116,7 @@ def others_stood_still(holley: Holley, noted_counts: Counts) -> None:
 )
 def rate_alone_has_risen(holley: Holley, noted_counts: Counts, quantities: str, kind: str, rate: str) -> None:
     for quantity in numbers_in(quantities):
-        now = _counts(holley, [electrical(quantity, _PROCESSING[kind], each) for each in (0, *RATES)])
+        now = counts_of(holley, [electrical(quantity, _PROCESSING[kind], each) for each in (0, *RATES)])
         moved = [
             f"{code[4]}{'+' if now[code] > noted_counts[code] else '-'}"
             for code in now

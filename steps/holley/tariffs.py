@@ -14,7 +14,7 @@ from meterbench.lab.lab_file import Timeouts
 from meterbench.protocols.dlms.calendar import Calendar, Day, Season, Week
 from meterbench.results.checks import Inconclusive, expect
 from steps.holley.declared import Holley, electrical
-from steps.holley.measurements import ENERGY, RATES
+from steps.holley.measurements import ENERGY, RATES, counts_of
 from steps.idis.profile_settings import expect_taken, refusal_of
 
 # A rise that the rounding of two readings cannot explain.
@@ -112,11 +112,12 @@ def tariffs_follow(
 
 
 def _expect_tariff(holley: Holley, clock: Clock, timeouts: Timeouts, tariff: int, subject: str) -> None:
-    def read(rate: int) -> int:
-        return holley.quantities.raw(electrical(1, ENERGY, rate)).integer
+    def total() -> int:
+        return holley.quantities.raw(electrical(1, ENERGY)).integer
 
-    before, target = {rate: read(rate) for rate in RATES}, read(0) + _CLEAR_RISE
-    if poll(clock, lambda: read(0), target.__le__, timeouts.event) < target:
+    rates = [electrical(1, ENERGY, rate) for rate in RATES]
+    before, target = counts_of(holley, rates), total() + _CLEAR_RISE
+    if poll(clock, total, target.__le__, timeouts.event) < target:
         raise Inconclusive(f"the imported energy rose too little in {timeouts.event:g} s to show its tariff")
-    risen = [rate for rate in RATES if read(rate) != before[rate]]
+    risen = [code[4] for code, count in counts_of(holley, rates).items() if count != before[code]]
     expect(risen, f"the rates that count{subject}").to_be([tariff], holley.meter.last_exchange)
