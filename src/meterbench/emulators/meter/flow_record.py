@@ -1,7 +1,7 @@
 """What has flowed through a meter. Nothing is added up until a register is read."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 from meterbench.emulators.meter.power_flow import REACTIVE, Flow, kind_of
@@ -22,6 +22,7 @@ def contract_of(group_e: int) -> int:
     return (group_e + CONTRACT_STEP - 1) // CONTRACT_STEP
 
 
+@cache
 def counts(rates: tuple[Rate, ...], quantity: int, group_e: int) -> bool:
     """Whether a register counts while these rates, one for each contract, are in force."""
     contract = contract_of(group_e)
@@ -31,9 +32,8 @@ def counts(rates: tuple[Rate, ...], quantity: int, group_e: int) -> bool:
     return bool(rate) and group_e % CONTRACT_STEP in (0, rate)
 
 
-@dataclass(slots=True)
-class Stretch:
-    """A time, on the meter's clock, in which nothing changed. The last one grows."""
+class Stretch(NamedTuple):
+    """A time, on the meter's clock, in which nothing changed. The last one is replaced as it grows."""
 
     start: float
     end: float
@@ -65,6 +65,24 @@ class Cursor:
                 if index > self._index or stretch.start - seconds > self._read:
                     self._index, self._read = index, stretch.start - seconds
                 return
+
+
+class Counter:
+    """The energy of one quantity under one rate."""
+
+    def __init__(self, record: list[Stretch], quantity: int, group_e: int, initial: float) -> None:
+        self._record, self._quantity, self._group_e, self._initial = record, quantity, group_e, initial
+        # The sum over the stretches before this one, which alone may still grow.
+        self._open, self._closed = 0, 0.0
+
+    def total(self) -> float:
+        latest = 0.0
+        for start, end, flow, rates, _ in self._record[self._open :]:
+            self._closed += latest
+            counted = not self._group_e or counts(rates, self._quantity, self._group_e)
+            latest = flow.level(self._quantity) * (end - start) / 3600 if counted else 0.0
+        self._open = max(len(self._record) - 1, 0)
+        return self._initial + (self._closed + latest)
 
 
 class Period(NamedTuple):

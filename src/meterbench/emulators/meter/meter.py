@@ -1,9 +1,8 @@
 """A meter: its objects, its time, and the world around it."""
 
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any, TypeVar
+from collections.abc import Callable
+from typing import Any, Self, TypeVar
 
 from meterbench.clients.association import PROPOSED_SERVICES
 from meterbench.clock import Clock
@@ -97,19 +96,27 @@ class EmulatedMeter:
         han: list[object] = [self.han_port, self.han_port.rearm] if self.han_port else []
         return [self, *self.components, *layers, self.security, self.metrology, *han]
 
-    @contextmanager
-    def awake(self) -> Iterator[None]:
-        """Hold the meter, with all done that fell due since the last access."""
-        with self._lock:
-            self._depth += 1
-            try:
-                if self._depth == 1:
-                    self._catch_up(self.clock.now())
-                yield
-            finally:
-                self._depth -= 1
-                if not self._depth:
-                    self._set_alarm()
+    def awake(self) -> Self:
+        """For a `with`: hold the meter, with all done that fell due since the last access."""
+        return self
+
+    def __enter__(self) -> None:
+        self._lock.acquire()
+        self._depth += 1
+        try:
+            if self._depth == 1:
+                self._catch_up(self.clock.now())
+        except BaseException:
+            self.__exit__()
+            raise
+
+    def __exit__(self, *_: object) -> None:
+        try:
+            self._depth -= 1
+            if not self._depth:
+                self._set_alarm()
+        finally:
+            self._lock.release()
 
     def emit(self, name: str, /, **details: Any) -> None:
         event = Event(name, details)

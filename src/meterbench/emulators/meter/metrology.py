@@ -1,6 +1,5 @@
 """What a meter measures. A quantity is group C of an OBIS code, and a rate or contract is group E."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -10,12 +9,11 @@ from meterbench.emulators.meter.behaviours import behaviour
 from meterbench.emulators.meter.flow_record import (
     CONTRACT_STEP,
     Averager,
-    Cursor,
+    Counter,
     Period,
     Rate,
     Stretch,
     contract_of,
-    counts,
 )
 from meterbench.emulators.meter.objects import Component
 from meterbench.emulators.meter.power_flow import SLOT_SECONDS, Flow, Surroundings, flow_in, scatter
@@ -38,9 +36,8 @@ class Metrology:
         self.demand_period = 900
         self.record: list[Stretch] = []
         self._surroundings: dict[object, Surroundings] = {}
-        self._totals: dict[int, tuple[Cursor, defaultdict[tuple[Rate, ...], float]]] = {}
+        self._counters: dict[tuple[int, int], Counter] = {}
         self._demands: dict[int, tuple[Averager, list[Period]]] = {}
-        self._initial: dict[tuple[int, int], float] = {}
 
     def set_rate(self, active: int, reactive: int | None = None, contract: int = 1) -> None:
         self.rates[contract] = Rate(active, active if reactive is None else reactive)
@@ -54,15 +51,11 @@ class Metrology:
 
     def energy(self, quantity: int, group_e: int = 0) -> float:
         """In Wh, varh or VAh."""
-        if quantity not in self._totals:
-            self._totals[quantity] = Cursor(self.record), defaultdict(float)
-        cursor, by_rates = self._totals[quantity]
-        for start, stretch in cursor.unread():
-            by_rates[stretch.rates] += stretch.flow.level(quantity) * (stretch.end - start) / 3600
-        if (quantity, group_e) not in self._initial:
-            self._initial[quantity, group_e] = self._initial_energy(quantity) * self._initial_share(group_e)
-        counted = (amount for rates, amount in by_rates.items() if counts(rates, quantity, group_e))
-        return self._initial[quantity, group_e] + sum(counted)
+        counter = self._counters.get((quantity, group_e))
+        if counter is None:
+            initial = self._initial_energy(quantity) * self._initial_share(group_e)
+            counter = self._counters[quantity, group_e] = Counter(self.record, quantity, group_e, initial)
+        return counter.total()
 
     def demands(self, quantity: int) -> list[Period]:
         """Every demand period that has ended."""
@@ -88,8 +81,8 @@ class Metrology:
             stop = end if world.steady else min(end, (start // SLOT_SECONDS + 1) * SLOT_SECONDS)
             last = self.record[-1] if self.record else None
             state = (self._flow_at(world, start), rates, self.demand_period)
-            if last and last.end == start and (last.flow, last.rates, last.demand_period) == state:
-                last.end = stop
+            if last and last.end == start and last[2:] == state:
+                self.record[-1] = Stretch(last.start, stop, *state)
             else:
                 self.record.append(Stretch(start, stop, *state))
             start = stop

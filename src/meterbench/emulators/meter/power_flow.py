@@ -3,6 +3,7 @@
 import cmath
 import math
 import zlib
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -20,7 +21,6 @@ _UNITS = {
     **dict.fromkeys((APPARENT_IMPORT, APPARENT_EXPORT), "VA"),
     **{CURRENT: "A", VOLTAGE: "V", POWER_FACTOR: "", FREQUENCY: "Hz"},
 }
-_SUMS = {REACTIVE_IMPORT: (Q1, Q2), REACTIVE_EXPORT: (Q3, Q4), ABSOLUTE: (IMPORT, EXPORT)}
 _MAINS_HERTZ = 50.0
 # Unlike each other, so that a reader who swaps two values is found out.
 _REST_VOLTS = (230.4, 231.7, 229.2)
@@ -71,9 +71,10 @@ class Flow:
         self._levels: dict[int, float] = {}
 
     def level(self, quantity: int) -> float:
-        if quantity not in self._levels:
-            self._levels[quantity] = self._measure(quantity)
-        return self._levels[quantity]
+        level = self._levels.get(quantity)
+        if level is None:
+            level = self._levels[quantity] = self._measure(quantity)
+        return level
 
     def _measure(self, quantity: int) -> float:
         phases = range(len(self.volts))
@@ -88,7 +89,7 @@ class Flow:
             return abs(sum(self._phasor(phase) for phase in phases))
         if kind == POWER_FACTOR:
             return _power_factor(sum(self.powers))
-        levels = [self._of_phase(phase, kind) for phase in phases]
+        levels = list(map(_OF_A_PHASE[kind], self.powers, self.volts))
         if kind == VOLTAGE:
             return sum(levels) / len(levels)
         return max(levels) if kind == FREQUENCY else sum(levels)
@@ -98,26 +99,32 @@ class Flow:
         return (self.powers[phase] / cmath.rect(volts, -phase * math.tau / 3)).conjugate() if volts else 0j
 
     def _of_phase(self, phase: int, kind: int) -> float:
-        power, volts = self.powers[phase], self.volts[phase]
-        if kind in (IMPORT, EXPORT):
-            return max(power.real if kind == IMPORT else -power.real, 0.0)
-        if Q1 <= kind <= Q4:
-            return abs(power.imag) * (quadrant_of(power) == kind - Q1 + 1)
-        if kind in _SUMS:
-            return sum(self._of_phase(phase, part) for part in _SUMS[kind])
-        return {
-            APPARENT_IMPORT: abs(power) * (power.real >= 0),
-            APPARENT_EXPORT: abs(power) * (power.real < 0),
-            CURRENT: abs(power) / volts if volts else 0.0,
-            VOLTAGE: volts,
-            POWER_FACTOR: _power_factor(power),
-            FREQUENCY: _MAINS_HERTZ * bool(volts),
-            NET: power.real,
-        }[kind]
+        return _OF_A_PHASE[kind](self.powers[phase], self.volts[phase])
 
 
 def _power_factor(power: complex) -> float:
     return abs(power.real) / abs(power) if power else 1.0
+
+
+# From the phase's complex power and its voltage.
+_OF_A_PHASE: dict[int, Callable[[complex, float], float]] = {
+    IMPORT: lambda power, _: power.real if power.real > 0 else 0.0,
+    EXPORT: lambda power, _: -power.real if power.real < 0 else 0.0,
+    REACTIVE_IMPORT: lambda power, _: power.imag if power.imag > 0 else 0.0,
+    REACTIVE_EXPORT: lambda power, _: -power.imag if power.imag < 0 else 0.0,
+    Q1: lambda power, _: power.imag if power.real >= 0 < power.imag else 0.0,
+    Q2: lambda power, _: power.imag if power.real < 0 < power.imag else 0.0,
+    Q3: lambda power, _: -power.imag if power.real < 0 > power.imag else 0.0,
+    Q4: lambda power, _: -power.imag if power.real >= 0 > power.imag else 0.0,
+    APPARENT_IMPORT: lambda power, _: abs(power) * (power.real >= 0),
+    APPARENT_EXPORT: lambda power, _: abs(power) * (power.real < 0),
+    CURRENT: lambda power, volts: abs(power) / volts if volts else 0.0,
+    VOLTAGE: lambda _, volts: volts,
+    POWER_FACTOR: lambda power, _: _power_factor(power),
+    FREQUENCY: lambda _, volts: _MAINS_HERTZ * bool(volts),
+    ABSOLUTE: lambda power, _: abs(power.real),
+    NET: lambda power, _: power.real,
+}
 
 
 def scatter(*seed: object) -> float:

@@ -61,10 +61,11 @@ class Profile(CosemObject):
         self.capture_entry()
 
     def capture_entry(self) -> None:
-        values = (source.capture(name) for source, name in self.sources)
-        elements = zip(values, self.columns, strict=True)
-        picked = tuple(value.items[column.element - 1] if column.element else value for value, column in elements)
-        self.store(Entry(int(self.clock.moment), picked))
+        picked = [
+            source.capture(name).items[column.element - 1] if column.element else source.capture(name)
+            for (source, name), column in zip(self.sources, self.columns, strict=True)
+        ]
+        self.store(Entry(int(self.clock.moment), tuple(picked)))
         self.captures += 1
 
     def store(self, entry: Entry) -> None:
