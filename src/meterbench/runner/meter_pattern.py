@@ -66,8 +66,8 @@ class MeterPattern:
             things[place] = things[place].copy()
         unpickler = pickle.Unpickler(io.BytesIO(self._pickled))
         unpickler.persistent_load = things.__getitem__  # type: ignore[method-assign]
-        meter: EmulatedMeter
-        meter, changing = unpickler.load()
+        loaded: tuple[EmulatedMeter, list[dict[str, object]]] = unpickler.load()
+        meter, changing = loaded
         for component, rest in zip(components, changing, strict=True):
             component.__dict__.update(rest)
         return meter
