@@ -13,8 +13,18 @@ if str(_ROOT) not in sys.path:
     sys.path.insert(0, str(_ROOT))
 
 
-def pytest_addoption(pluginmanager: pytest.PytestPluginManager) -> None:
+def _load(package: str, pluginmanager: pytest.PytestPluginManager) -> None:
     """For each name in `pytest_plugins`, pytest would read the entry points of every installed package."""
-    for package in ("fixtures", "steps"):
-        for name in modules_in(_ROOT / package, package):
-            pluginmanager.import_plugin(name)
+    for name in modules_in(_ROOT / package, package):
+        pluginmanager.import_plugin(name)
+
+
+def pytest_addoption(pluginmanager: pytest.PytestPluginManager) -> None:
+    _load("fixtures", pluginmanager)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_sessionstart(session: pytest.Session) -> None:
+    # xdist's controller runs no step.
+    if not session.config.pluginmanager.has_plugin("dsession"):
+        _load("steps", session.config.pluginmanager)

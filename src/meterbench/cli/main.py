@@ -69,6 +69,9 @@ def run(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="The run's folder. Default: reports/<time>.")] = None,
     workers: Workers = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="For generated cases. Default: a fixed one.")] = None,
+    shuffle: Annotated[
+        int | None, typer.Option(metavar="N", help="Run the cases in the random order that this number gives.")
+    ] = None,
     waivers: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Known deviations, which do not change the exit status.")
     ] = None,
@@ -105,6 +108,7 @@ def run(
         faults,
         real_time,
         seed=seed,
+        shuffle=shuffle,
         waivers=waivers,
         sign=sign,
         attended=attended,

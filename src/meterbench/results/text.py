@@ -3,11 +3,13 @@
 import re
 from collections.abc import Iterable
 from datetime import UTC, datetime
+from functools import lru_cache
 
 from meterbench.results.record import CaseRecord, MessageRecord
 from meterbench.transports.trace import Entry
 
 _BYTES_SHOWN = 40
+_BYTES_TO_A_LINE = 32
 _XML_LINES_SHOWN = 12
 _INDENT = " " * 12
 # Control and direction-changing characters, with which a device could rewrite a terminal or break an XML file.
@@ -15,6 +17,8 @@ _UNSAFE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud8
 
 
 def harmless(text: str) -> str:
+    if text.isprintable():
+        return text
     return _UNSAFE.sub(lambda found: found.group().encode("unicode_escape").decode(), text)
 
 
@@ -83,19 +87,26 @@ def case_text(case: CaseRecord) -> str:
 
 
 def entry_text(entry: Entry) -> str:
-    time = datetime.fromtimestamp(entry.time, UTC).isoformat(timespec="milliseconds")
-    lines = [f"{time}  {entry.source} -> {entry.target}  {entry.note}"]
+    heading = f"{_time_text(entry.time)}  {harmless(f'{entry.source} -> {entry.target}  {entry.note}')}\n"
     if entry.is_xml:
-        lines += [f"    {line}" for line in entry.content.decode(errors="backslashreplace").splitlines()]
-        lines.append(f"    = {validation_text(entry)}")
-    else:
-        for mark, content in ((" ", entry.content), ("=", entry.plain)):
-            lines += [f"  {mark} {_hex(content[start : start + 32])}" for start in range(0, len(content), 32)]
-        lines += [
-            f"  ! {finding.severity} at byte {finding.place} of the message: {finding.text}"
-            for finding in entry.findings
-        ]
-    return harmless("\n".join(lines))
+        lines = [*entry.content.decode(errors="backslashreplace").splitlines(), f"= {validation_text(entry)}"]
+        return heading + harmless("    " + "\n    ".join(lines) + "\n")
+    text = heading + _hex_lines("    ", entry.content) + _hex_lines("  = ", entry.plain)
+    for finding in entry.findings:
+        text += harmless(f"  ! {finding.severity} at byte {finding.place} of the message: {finding.text}\n")
+    return text
+
+
+@lru_cache(maxsize=64)
+def _time_text(moment: float) -> str:
+    return datetime.fromtimestamp(moment, UTC).isoformat(timespec="milliseconds")
+
+
+def _hex_lines(mark: str, content: bytes) -> str:
+    text, width = content.hex(" ").upper(), 3 * _BYTES_TO_A_LINE
+    if len(text) > width:
+        text = f"\n{mark}".join([text[start : start + width - 1] for start in range(0, len(text), width)])
+    return f"{mark}{text}\n" if text else ""
 
 
 def validation_text(entry: Entry) -> str:
@@ -108,4 +119,4 @@ def validation_text(entry: Entry) -> str:
 
 
 def trace_text(entries: Iterable[Entry]) -> str:
-    return "".join(f"{entry_text(entry)}\n" for entry in entries)
+    return "".join(map(entry_text, entries))

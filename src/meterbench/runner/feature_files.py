@@ -3,8 +3,11 @@
 import hashlib
 import json
 import os
+import pickle
 import re
+from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypedDict
 
@@ -34,18 +37,43 @@ class Scenario(TypedDict):
 
 
 def read_scenarios(file: Path) -> list[Scenario]:
-    content = read_bytes(file, MEBIBYTE)
-    digest, kept = hashlib.sha256(_OWN_VERSION + content).hexdigest(), file.parent / "__pycache__" / f"{file.name}.json"
-    with suppress(OSError, ValueError, KeyError):
-        scenarios: list[Scenario] = json.loads(kept.read_bytes())[digest]
-        return scenarios
-    scenarios = _parsed(file, content)
+    scenarios: list[Scenario] = json.loads(_kept(file, "cases", lambda text: json.dumps(_parsed(file, text)).encode()))
+    return scenarios
+
+
+def preload(file: Path) -> None:
+    """Spare pytest-bdd its own parsing of a file that `read_scenarios` has accepted."""
+    from pytest_bdd import feature
+
+    def pickled(_: bytes) -> bytes:
+        return pickle.dumps(feature.get_feature(str(file.parent), file.name))
+
+    # It is as safe as the compiled modules in the same folder.
+    feature.features[str(file)] = pickle.loads(_kept(file, "pickle", pickled, f"{file} {_bdd_version()}"))
+
+
+@cache
+def _bdd_version() -> str:
+    from importlib.metadata import version
+
+    return version("pytest-bdd")
+
+
+def _kept(file: Path, suffix: str, make: Callable[[bytes], bytes], depends_on: str = "") -> bytes:
+    """What `make` gives for the file's content, now or at an earlier time."""
+    content, kept = read_bytes(file, MEBIBYTE), file.parent / "__pycache__" / f"{file.name}.{suffix}"
+    digest = hashlib.sha256(_OWN_VERSION + os.fsencode(depends_on) + content).digest()
+    with suppress(OSError):
+        stored = kept.read_bytes()
+        if stored.startswith(digest) and stored.endswith(digest):
+            return stored[len(digest) : -len(digest)]
+    made = make(content)
     with suppress(OSError):
         kept.parent.mkdir(exist_ok=True)
         draft = kept.with_suffix(f".{os.getpid()}")
-        draft.write_text(json.dumps({digest: scenarios}), encoding="ascii")
+        draft.write_bytes(digest + made + digest)
         draft.replace(kept)
-    return scenarios
+    return made
 
 
 def _cells(table: Any) -> list[list[str]]:

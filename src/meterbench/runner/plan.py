@@ -1,5 +1,6 @@
 """What a run will do: each chosen case, on each device that declares its profile."""
 
+import random
 import shlex
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -49,6 +50,8 @@ class RunOptions:
     allow: tuple[str, ...] = ()
     # For `prove`: an earlier run has the verdicts without a fault.
     faulty_only: bool = False
+    # The seed of a random order of the cases.
+    shuffle: int | None = None
 
     @property
     def suite_name(self) -> str:
@@ -134,7 +137,9 @@ class Plan:
 
         Those that need the operator come first, so that the person can then leave.
         """
-        applicable = (trial for trial in self.trials if (trial.gate() or [None])[0] is not Verdict.NOT_APPLICABLE)
+        applicable = [trial for trial in self.trials if (trial.gate() or [None])[0] is not Verdict.NOT_APPLICABLE]
+        if self.options.shuffle is not None:
+            random.Random(self.options.shuffle).shuffle(applicable)
         return sorted(applicable, key=lambda trial: not (trial.attended and trial.needs_operator))
 
     @cached_property
@@ -173,11 +178,12 @@ def make_plan(options: RunOptions) -> Plan:
             raise unknown("fault", name, FAULTS)
     kinds = {name: part_kinds(device) for name, device in lab.devices.items() if options.faults}
     faults_of = {name: tuple(each for each in options.faults if FAULTS[each].fits(kinds[name])) for name in lab.devices}
+    arrangements: dict[object, Device] = {}
     trials = [
         Trial(
             case,
             name,
-            _for_case(device, case),
+            _for_case(device, case, arrangements),
             faults_of[name] + pairs.meter_faults(device, case, options.faults),
             options.attended,
         )
@@ -202,7 +208,7 @@ def _rehearsal(options: RunOptions, lab: Lab, trials: list[Trial]) -> Plan:
     for trial in trials:
         if trial.device_name in standing_in and not trial.gate():
             name, twin = standing_in[trial.device_name]
-            rehearsed[trial.case.id, name] = Trial(trial.case, name, _for_case(twin, trial.case), ())
+            rehearsed[trial.case.id, name] = Trial(trial.case, name, _for_case(twin, trial.case, {}), ())
     emulated = lab.model_copy(update={"devices": dict(standing_in.values()), "hosts": {}})
     return Plan(options, emulated, tuple(rehearsed.values()))
 
@@ -218,11 +224,16 @@ def _waivers(path: Path, lab: Lab) -> tuple[Waiver, ...]:
     return tuple(waivers)
 
 
-def _for_case(device: Device, case: Case) -> Device:
+def _for_case(device: Device, case: Case, known: dict[object, Device]) -> Device:
+    """A concentrator with its meters in the order in which the case uses them. `known` has those made so far."""
+    if not device.meters:
+        return device
     if meter_id := pairs.meter_in(case.id):
         return pairs.with_meter_first(device, meter_id)
-    wanted = ((need.name, need.value) for need in case.needs)
-    return arranged(device, wanted, case.meters_used) if device.meters else device
+    key = id(device), case.needs
+    if key not in known:
+        known[key] = arranged(device, ((need.name, need.value) for need in case.needs), case.meters_used)
+    return known[key]
 
 
 def _allowing(lab: Lab, given: tuple[str, ...]) -> Lab:

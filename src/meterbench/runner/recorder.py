@@ -95,7 +95,7 @@ class Recorder:
         self.custody = custody
         # The cases that an earlier part of this run has decided.
         self.decided: list[CaseKey] = []
-        self._plan, self._folder, self._on_case = plan, folder, on_case
+        self.plan, self._folder, self._on_case = plan, folder, on_case
         self._cases: dict[CaseKey, CaseRecord] = {}
         self._undecided: dict[CaseKey, CaseRecord] = {}
         self._started = datetime.now().astimezone().isoformat(timespec="seconds")
@@ -106,12 +106,12 @@ class Recorder:
     def begin(self) -> None:
         if self._begun or not self._folder:
             return
-        self._begun, folder, start = True, self._folder.path, start_of(self._plan, self._started)
+        self._begun, folder, start = True, self._folder.path, start_of(self.plan, self._started)
         if self._folder.resumed:
             earlier, reached = progress.read_progress(folder)
             require_same_run(earlier, start, folder)
             start, self._started = earlier, earlier.started
-            for key in filter(reached.__contains__, map(trial_key, self._plan.applicable)):
+            for key in filter(reached.__contains__, map(trial_key, self.plan.applicable)):
                 (self._cases if reached[key].verdict in _DECIDED else self._undecided)[key] = reached[key]
             self.decided = list(self._cases)
         progress.begin(folder, start, [*self._cases.values(), *self._undecided.values()], self._on_hardware)
@@ -164,11 +164,11 @@ class Recorder:
         if self._folder:
             self._folder.write(record)
             shutil.copyfile(ALLURE_CATEGORIES, self._folder.allure / ALLURE_CATEGORIES.name)
-            sealed = is_sealed(self._plan.options.suite_name)
-            if sealed or all(map(self._is_decided, self._plan.applicable)):
+            sealed = is_sealed(self.plan.options.suite_name)
+            if sealed or all(map(self._is_decided, self.plan.applicable)):
                 (self._folder.path / PROGRESS).unlink(missing_ok=True)
             if sealed:
-                seal(self._folder.path, self._plan.signing_key)
+                seal(self._folder.path, self.plan.signing_key)
         return record
 
     def _is_decided(self, trial: Trial) -> bool:
@@ -180,7 +180,7 @@ class Recorder:
             self._report_due = now + (time.monotonic() - now) * _REPORT_SHARE
 
     def _run_record(self, finished: bool) -> RunRecord:
-        plan, options = self._plan, self._plan.options
+        plan, options = self.plan, self.plan.options
         cases = [self._record_of(trial) for trial in plan.trials]
         whole = is_whole(options.suite_name) and not options.only
         devices = [_device_record(name, device, cases, whole) for name, device in plan.lab.devices.items()]
@@ -206,14 +206,14 @@ class Recorder:
 
     def _identity(self, name: str, cases: list[CaseRecord]) -> dict[str, str]:
         """A device that has given no case a verdict is left alone, and so is one whose run was cut short."""
-        device, own = self._plan.lab.devices[name], [case for case in cases if case.device == name]
+        device, own = self.plan.lab.devices[name], [case for case in cases if case.device == name]
         if device.declaration.is_concentrator or not device.emulated:
             return next((case.identity for case in own if case.identity), {})
         answered = any(case.verdict in (Verdict.PASS, Verdict.FAIL) for case in own)
-        whole = len(self._cases) == len(self._plan.applicable)
-        return identity_of_meter(name, device, self._plan.lab.timeouts) if self._folder and answered and whole else {}
+        whole = len(self._cases) == len(self.plan.applicable)
+        return identity_of_meter(name, device, self.plan.lab.timeouts) if self._folder and answered and whole else {}
 
     def _record_of(self, trial: Trial) -> CaseRecord:
         recorded = self._cases.get(trial_key(trial)) or self._undecided.get(trial_key(trial))
         unreached = Verdict.NOT_RUN, "the run ended before this case did"
-        return recorded or blank_record(self._plan, trial, *(trial.gate() or unreached))
+        return recorded or blank_record(self.plan, trial, *(trial.gate() or unreached))

@@ -26,7 +26,7 @@ def _covers(case: Case, section: str) -> bool:
 
 def names_generated_case(only: Sequence[str]) -> bool:
     words = {word.lower() for word in only}
-    return any(case.generated and words & {case.id.lower(), case.scenario_id} for case in catalog())
+    return bool(words) and any(case.generated and words & {case.id.lower(), case.scenario_id} for case in catalog())
 
 
 def _suites() -> dict[str, Any]:

@@ -16,6 +16,22 @@ from meterbench.runner.plan import Plan
 from meterbench.runner.recorder import Recorder
 
 _ENVIRONMENT = {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "PYTEST_ADDOPTS": "", "PYTEST_PLUGINS": ""}
+# pytest's own, each of which costs every case or fixture some time.
+_UNUSED_PLUGINS = (
+    "cacheprovider",
+    "doctest",
+    "faulthandler",
+    "junitxml",
+    "legacypath",
+    "pastebin",
+    "setuponly",
+    "setupplan",
+    "subtests",
+    "threadexception",
+    "tmpdir",
+    "unittest",
+    "unraisableexception",
+)
 
 
 @dataclass(frozen=True)
@@ -45,34 +61,20 @@ def execute(
     custody: Custody | None = None,
 ) -> Outcome:
     options = plan.options
-    arguments = [
-        str(SUITES),
-        "-c",
-        str(SUITES / "pytest.ini"),
-        "--rootdir",
-        str(SUITES),
-        "--confcutdir",
-        str(SUITES),
-    ]
-    arguments += [
-        "-p",
-        "pytest_bdd.plugin",
-        "-p",
-        "no:cacheprovider",
-        "--capture=no",
-        "--assert=plain",
-        "--tb=line",
-    ]
+    arguments = [str(SUITES), "-c", str(SUITES / "pytest.ini"), f"--rootdir={SUITES}", f"--confcutdir={SUITES}"]
+    arguments += ["-p", "pytest_bdd.plugin", "--capture=no", "--assert=plain", "--tb=line", "--quiet"]
+    arguments += [part for name in _UNUSED_PLUGINS for part in ("-p", f"no:{name}")]
     arguments += [*options.lab_arguments(), f"--suite={options.suite_name}", *["--prove"] * options.prove]
     arguments += ["--faulty-only"] * options.faulty_only
     arguments += [*(f"--only={word}" for word in options.only), *(f"--fault={name}" for name in options.faults)]
     arguments += [f"--seed={options.seed}"] * (options.seed is not None)
+    arguments += [f"--shuffle={options.shuffle}"] * (options.shuffle is not None)
     arguments += [f"--waivers={options.waivers}"] * bool(options.waivers)
     if folder:
         folder.prepare()
         arguments += ["-p", "allure_pytest.plugin", f"--alluredir={folder.allure}", "--allure-no-capture"]
     if workers > 1 or plan.lab.hosts:
-        arguments += ["-p", "xdist.plugin", "-n", str(workers), "--dist=loadgroup"]
+        arguments += ["-p", "xdist.plugin", "-n", str(workers), "--dist=worksteal"]
     reported: list[CaseRecord] = []
 
     def report(case: CaseRecord) -> None:
