@@ -1,14 +1,17 @@
 """Reads well-formed A-XDR quickly. It judges nothing: at anything unusual it gives up, and axdr.py reads with care."""
 
 import struct
+from collections.abc import Iterable
 from itertools import repeat
 
 from meterbench.protocols.dlms.axdr_sizes import FIXED_OCTETS, NUMBERS
 from meterbench.protocols.dlms.data import Data, DataType
 
-_TYPES = {member.value: member for member in DataType}
+_TYPES = DataType.by_number()
 _UNPACK = {kind.value: (kind, layout.unpack_from, layout.size + 1) for kind, layout in NUMBERS.items()}
 _ARRAY, _STRUCTURE, _OCTETS, _NULL = DataType.ARRAY, DataType.STRUCTURE, DataType.OCTET_STRING, DataType.NULL_DATA
+# Plain numbers compare faster.
+_STRUCTURE_TAG, _OCTETS_TAG = _STRUCTURE.value, _OCTETS.value
 _LONG_FORM, _LONGEST_LENGTH = 0x80, 4
 # Fewer rows are read faster one by one.
 _WORTH_A_BATCH = 8
@@ -33,7 +36,7 @@ def _value(content: bytes, start: int, end: int, levels: int, counts: list[int])
     if tag in _UNPACK:
         kind, unpack, size = _UNPACK[tag]
         return Data(kind, unpack(content, start + 1)[0], None, start), start + size
-    if tag == _NULL:
+    if not tag:
         return Data(_NULL, None, None, start), start + 1
     if tag in FIXED_OCTETS:
         stop = start + 1 + FIXED_OCTETS[_TYPES[tag]]
@@ -44,16 +47,22 @@ def _value(content: bytes, start: int, end: int, levels: int, counts: list[int])
             raise _Unusual
         position += count - _LONG_FORM
         count = int.from_bytes(content[start + 2 : position])
-    if tag == _OCTETS:
+    if tag == _OCTETS_TAG:
         return Data(_OCTETS, content[position : position + count], None, start), position + count
-    if not 0 < tag <= _STRUCTURE or not levels or count > end - position:
+    if tag > _STRUCTURE_TAG or not levels or count > end - position:
         raise _Unusual
     counts.append(count)
     items: list[Data] = []
-    if count < _WORTH_A_BATCH or tag == _STRUCTURE:
+    if count < _WORTH_A_BATCH or tag == _STRUCTURE_TAG:
         for _ in range(count):
-            item, position = _value(content, position, end, levels - 1, counts)
-            items.append(item)
+            # Most members are numbers, which are not worth a call.
+            if (member := content[position]) in _UNPACK:
+                kind, unpack, size = _UNPACK[member]
+                items.append(Data(kind, unpack(content, position + 1)[0], None, position))
+                position += size
+            else:
+                item, position = _value(content, position, end, levels - 1, counts)
+                items.append(item)
         return Data(_TYPES[tag], tuple(items), None, start), position
     wait = 0
     while len(items) < count:
@@ -89,16 +98,22 @@ def rows_like(row: Data, size: int, content: bytes, end: int, most: int, tagged:
     stop = start + size * count
     unpacked = zip(*struct.iter_unpack(layout, content[start:stop]), strict=True)
     columns = [
-        map(
-            Data,
-            repeat(cell.type),
-            repeat(None, count) if cell.type is _NULL else next(unpacked),
-            repeat(None),
-            range(cell.offset + size, cell.offset + size * (count + 1), size),
-        )
+        _cells(cell.type, repeat(None) if cell.type is _NULL else next(unpacked), cell.offset + size, size, count)
         for cell in row.value
     ]
-    return list(map(Data, repeat(_STRUCTURE), zip(*columns, strict=True), repeat(None), range(start, stop, size)))
+    return _cells(_STRUCTURE, zip(*columns, strict=True), start, size, count)
+
+
+def _cells(kind: DataType, values: Iterable[object], offset: int, step: int, count: int) -> list[Data]:
+    # Filling the fields here takes half the time of calling Data for each.
+    cells = list(map(object.__new__, repeat(Data, count)))
+    for cell, value in zip(cells, values, strict=False):
+        cell.type = kind
+        cell.value = value
+        cell.description = None
+        cell.offset = offset
+        offset += step
+    return cells
 
 
 def _shape(row: Data, size: int, tagged: bool) -> tuple[str, list[int]] | None:

@@ -46,6 +46,10 @@ class DataType(Coded):
         return self.words.replace(" ", "-")
 
 
+# Looking a member up in its class is slow, and these are used for most values.
+_ARRAY, _STRUCTURE, _OCTETS = DataType.ARRAY, DataType.STRUCTURE, DataType.OCTET_STRING
+
+
 class WrongType(ValueError):
     """A value does not have the type or shape that its place calls for."""
 
@@ -76,7 +80,7 @@ class Data:
         return self.value
 
     def members(self, count: int) -> tuple["Data", ...]:
-        if self.type is not DataType.STRUCTURE or len(self.value) != count:
+        if self.type is not _STRUCTURE or len(self.value) != count:
             raise WrongType(f"{self.shape} stands where a structure of {count} belongs")
         return self.items
 
@@ -123,15 +127,15 @@ NULL = Data(DataType.NULL_DATA)
 
 
 def array(items: Iterable[Data]) -> Data:
-    return Data(DataType.ARRAY, tuple(items))
+    return Data(_ARRAY, tuple(items))
 
 
 def structure(*members: Data) -> Data:
-    return Data(DataType.STRUCTURE, members)
+    return Data(_STRUCTURE, members)
 
 
 def octet_string(value: bytes) -> Data:
-    return Data(DataType.OCTET_STRING, bytes(value))
+    return Data(_OCTETS, bytes(value))
 
 
 def boolean(value: bool) -> Data:

@@ -10,6 +10,7 @@ from meterbench.protocols.dlms.data import Data, DataType, WrongType, octet_stri
 UNSPECIFIED = 0xFF
 NO_DEVIATION = -0x8000
 INVALID_TIME, SUMMER_TIME = 0x01, 0x80
+_CARRIERS = (DataType.OCTET_STRING, DataType.DATE_TIME)
 _LAYOUT = Struct(">H7BhB")
 
 
@@ -60,7 +61,7 @@ class DateTime:
 
     @classmethod
     def from_data(cls, value: Data) -> Self:
-        return cls.from_bytes(value.of(DataType.OCTET_STRING, DataType.DATE_TIME).octets)
+        return cls.from_bytes(value.of(*_CARRIERS).octets)
 
     def to_bytes(self) -> bytes:
         date = (self.year, self.month, self.day, self.weekday)
@@ -87,8 +88,10 @@ class DateTime:
         return instant(self.wall, self.summer, zone)
 
     def shifted(self, seconds: float) -> Self:
-        wall = self.wall + timedelta(seconds=seconds)
+        wall = self.wall + timedelta(seconds=seconds) if seconds else self.wall
         weekday = UNSPECIFIED if self.weekday == UNSPECIFIED else wall.isoweekday()
+        if not seconds and weekday == self.weekday and wall.second == self.second:
+            return self
         date, time = (wall.year, wall.month, wall.day, weekday), (wall.hour, wall.minute, wall.second)
         return type(self)(*date, *time, self.hundredths, self.deviation, self.status)
 

@@ -21,6 +21,7 @@ from meterbench.specs.obis import Attribute, Obis
 
 BY_RANGE, BY_ENTRY = 1, 2
 CLOCK_CLASS = 8
+_NULL = DataType.NULL_DATA
 
 
 class SortMethod(Coded):
@@ -78,7 +79,7 @@ def by_entry(first: int, last: int) -> Selection:
 
 def is_omitted(value: Data) -> bool:
     """An array leaves a value out with null-data, and a compact array with an empty octet-string."""
-    return value.type is DataType.NULL_DATA or value.value == b""
+    return value.type is _NULL or value.value == b""
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,8 @@ class Layout:
         raise WrongType("the profile does not capture the clock")
 
     def entries(self, buffer: Data) -> list[tuple[Data, ...]]:
-        return [entry.members(len(self.columns)) for entry in buffer.of(DataType.ARRAY, DataType.COMPACT_ARRAY).items]
+        width = len(self.columns)
+        return [entry.members(width) for entry in buffer.of(DataType.ARRAY, DataType.COMPACT_ARRAY).items]
 
     def rows(self, buffer: Data) -> list[Row]:
         """The entries, each with its time: an omitted one is the time before it plus the capture period."""
@@ -127,6 +129,8 @@ def expanded(rows: list[Row]) -> list[Row]:
     """The rows of a compressed buffer, with each omitted value taken from the row before."""
     whole = rows[:1]
     for row in rows[1:]:
-        pairs = zip(whole[-1].values, row.values, strict=True)
-        whole.append(Row(row.time, tuple(before if is_omitted(value) else value for before, value in pairs)))
+        if any(map(is_omitted, row.values)):
+            pairs = zip(whole[-1].values, row.values, strict=True)
+            row = Row(row.time, tuple([before if is_omitted(value) else value for before, value in pairs]))
+        whole.append(row)
     return whole
