@@ -1,11 +1,11 @@
 """Where a key or password comes from. No error here ever shows the secret."""
 
 import os
-from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, SecretBytes, ValidationInfo
 
+from meterbench.lab.toml_files import in_lab_folder
 from meterbench.protocols.dlms.security import KEY_SIZE
 from meterbench.protocols.hex_text import parse_hex
 from meterbench.user_input import UsageError, read_text
@@ -22,7 +22,7 @@ def _fetch(source: Any, info: ValidationInfo) -> str:
         return os.environ[place.strip()]
     if kind == "file":
         try:
-            return read_text((info.context or {}).get("folder", Path()) / Path(place.strip()).expanduser()).strip("\n")
+            return read_text(in_lab_folder(place, info)).strip("\n")
         except UsageError as error:
             raise ValueError(str(error)) from error
     raise ValueError('say where the secret comes from: "env:NAME", "file:PATH", or "text:..." for a public test value')

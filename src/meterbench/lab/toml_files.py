@@ -1,6 +1,7 @@
 """Reads a lab's TOML files into their models, and explains each mistake by file, key and cause."""
 
 import hashlib
+import os
 import re
 import tomllib
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from pydantic import (
     ConfigDict,
     GetCoreSchemaHandler,
     ValidationError,
+    ValidationInfo,
     model_validator,
 )
 from pydantic_core import CoreSchema, ErrorDetails, core_schema
@@ -61,7 +63,14 @@ def matching(pattern: str, form: str) -> AfterValidator:
     return AfterValidator(check)
 
 
+def in_lab_folder(given: str | Path, info: ValidationInfo) -> Path:
+    """A path as any system writes it, from the folder of the file that names it."""
+    folder: Path = (info.context or {}).get("folder", Path())
+    return folder / os.path.expanduser(str(given).strip().replace("\\", "/"))  # noqa: PTH111 (Path's own may raise)
+
+
 Word = Annotated[str, BeforeValidator(spelled)]
+LabPath = Annotated[Path, AfterValidator(in_lab_folder)]
 
 
 class Table(BaseModel):

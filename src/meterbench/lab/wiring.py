@@ -10,7 +10,7 @@ from meterbench.transports.schemes import DLMS_PORT, serial_port
 from meterbench.transports.scpi import SCPI_PORT
 
 if TYPE_CHECKING:
-    from meterbench.lab.lab_file import Device
+    from meterbench.lab.device import Device
 
 _USUAL_PORTS = {"http": 80, "https": 443}
 _OWN_ADDRESSES = ("localhost", "127.0.0.1", "::1")

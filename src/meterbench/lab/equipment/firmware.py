@@ -3,24 +3,23 @@
 from pathlib import Path
 from typing import ClassVar
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field, field_validator
 
 from meterbench.lab.equipment.registry import Equipment, equipment
-from meterbench.lab.toml_files import Table
+from meterbench.lab.toml_files import LabPath, Table
 from meterbench.protocols.dlms.image_transfer import Image
 
 
 class ImageFile(Table):
     """`version` is what the device shows once it runs the image. `identifier` is by default the file's name."""
 
-    image: Path
+    image: LabPath
     version: str = Field(min_length=1)
     identifier: str | None = None
 
     @field_validator("image")
     @classmethod
-    def _readable(cls, given: Path, info: ValidationInfo) -> Path:
-        path: Path = (info.context or {}).get("folder", Path()) / str(given).replace("\\", "/")
+    def _readable(cls, path: Path) -> Path:
         if not path.is_file() or not path.stat().st_size:
             raise ValueError(f"{path} is not a file, or is empty")
         return path

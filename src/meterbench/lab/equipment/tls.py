@@ -3,9 +3,10 @@
 from pathlib import Path
 from typing import Self
 
-from pydantic import ValidationInfo, field_validator, model_validator
+from pydantic import field_validator, model_validator
 
 from meterbench.lab.equipment.registry import Equipment, equipment
+from meterbench.lab.toml_files import LabPath
 from meterbench.transports.tls import Tls, client_context, server_context
 
 
@@ -15,14 +16,13 @@ class Certificates(Equipment):
 
     serves_concentrator = True
 
-    authority: Path | None = None
-    certificate: Path | None = None
-    key: Path | None = None
+    authority: LabPath | None = None
+    certificate: LabPath | None = None
+    key: LabPath | None = None
 
     @field_validator("authority", "certificate", "key")
     @classmethod
-    def _beside_the_lab_file(cls, given: Path, info: ValidationInfo) -> Path:
-        path: Path = (info.context or {}).get("folder", Path()) / str(given).replace("\\", "/")
+    def _present(cls, path: Path) -> Path:
         if not path.is_file():
             raise ValueError(f"there is no file {path}")
         return path
