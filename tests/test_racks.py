@@ -1,19 +1,24 @@
 import itertools
 import json
 import shutil
+import socket
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 
 import pytest
 from conftest import DECLARATIONS, background, emulated_device, free_port
+from relay import PASS, Relay
 
 from meterbench.clock import WallClock
 from meterbench.emulators.meter.meter import EmulatedMeter
+from meterbench.emulators.meter.ports import serve_dlms
 from meterbench.emulators.meter.wrapper_layer import WrapperLayer
+from meterbench.lab.hosts import Host
 from meterbench.lab.lab_file import read_lab
 from meterbench.lab.wiring import sharing_groups
-from meterbench.runner.hosts import check_hosts
+from meterbench.runner.host_calls import call_on
+from meterbench.runner.hosts import check_hosts, describe
 from meterbench.runner.plan import RunOptions, make_plan
 from meterbench.runner.racks import shares
 from meterbench.user_input import UsageError
@@ -91,10 +96,12 @@ def test_a_rack_that_cannot_work_is_refused_with_the_lab_file(tmp_path, host, ke
 def start_host():
     with ExitStack() as stack:
 
-        def start():
+        def start(servers=None):
             address = f"127.0.0.1:{free_port()}"
             server = stack.enter_context(background(sys.executable, "-um", "execnet.script.socketserver", address))
             assert any("Accept" in line for line in server.stdout)
+            if servers is not None:
+                servers.append(server)
             return address
 
         yield start
@@ -111,6 +118,25 @@ def test_a_host_that_is_absent_or_has_other_files_stops_the_run(tmp_path, start_
         check_hosts(plan_with(f"127.0.0.1:{free_port()}"))
     with pytest.raises(UsageError, match=r"there.lab\.toml differs from the file here"):
         check_hosts(plan_with(start_host()))
+
+
+def test_a_host_that_stays_silent_is_given_up():
+    with socket.create_server(("127.0.0.1", 0)) as busy:
+        host = Host(socket=f"127.0.0.1:{busy.getsockname()[1]}")
+        with pytest.raises(UsageError, match=r"host rack did not answer in 0\.1 s"):
+            call_on("rack", host, describe, {}, seconds=0.1)
+
+
+def test_a_host_that_is_lost_costs_only_its_own_cases(bench, rig, tmp_path, start_host):
+    servers = []
+    head = f'[hosts.rack]\nsocket = "{start_host(servers)}"'
+    links = [serve_dlms(EmulatedMeter(emulated_device("dlms-meter"), WallClock()), rig.reactor) for _ in range(2)]
+    with closing(Relay(links[0])) as relay:
+        relay.reset(lambda *_: servers[0].kill() or PASS)
+        path = write_lab(tmp_path, [relay.url, 'host = "rack"'], [links[1]], head=head)
+        done = bench("run", "--lab", path, "--only", "dlms-clock")
+    assert {case["device"]: case["verdict"] for case in done.record["cases"]} == {"m0": "not-run", "m1": "pass"}
+    assert (done.status, "connection to host rack was lost" in done.out, done.err) == (3, True, ""), done.out
 
 
 def test_a_rack_of_eight_meters_runs_on_two_socket_workers(bench, rig, tmp_path, start_host):

@@ -4,39 +4,28 @@ import os
 from pathlib import Path
 from typing import Any
 
-import execnet
-from execnet.gateway_bootstrap import HostNotFound
-
 from meterbench import __version__
-from meterbench.lab.hosts import Host
+from meterbench.lab.lab_file import Lab
 from meterbench.lab.toml_files import FILE_HASHES, read_toml
 from meterbench.runner.bench_files import SUITES
+from meterbench.runner.host_calls import call_on
 from meterbench.runner.own_code import open_lab
-from meterbench.runner.plan import Plan
+from meterbench.runner.plan import Plan, RunOptions
 from meterbench.user_input import UsageError
 
-_ANSWER_SECONDS = 120
-_LEAVING_SECONDS = 10
-_INQUIRY = "from meterbench.runner.hosts import describe; channel.send(describe(channel.receive()))"
 
-
-def proxy_of(name: str, host: Host) -> str:
-    """The gateway through which the host's workers are started."""
-    return f"{host.gateway}//id=host-{name}"
-
-
-def whereabouts(plan: Plan, host: str) -> dict[str, Any]:
+def whereabouts(lab: Lab, options: RunOptions, host: str) -> dict[str, Any]:
     """Where the host finds the run's files. They lie in its folder as they do here in that of the lab file."""
-    assert plan.options.lab is not None
-    folder = plan.options.lab.resolve().parent
-    named = {"lab": plan.options.lab, "waivers": plan.options.waivers}
+    assert options.lab is not None
+    folder = options.lab.resolve().parent
+    named = {"lab": options.lab, "waivers": options.waivers}
     files = {option: Path(os.path.relpath(path.resolve(), folder)).as_posix() for option, path in named.items() if path}
-    return {"folder": plan.lab.hosts[host].folder or str(folder), "files": files, "suites": str(SUITES)}
+    return {"folder": lab.hosts[host].folder or str(folder), "files": files, "suites": str(SUITES)}
 
 
 def local_files(given: dict[str, Any]) -> dict[str, Path]:
     """On the host: the path of each file, by the option that names it."""
-    return {option: Path(given["folder"]).expanduser() / file for option, file in given["files"].items()}
+    return {option: Path(given["folder"]).expanduser().absolute() / file for option, file in given["files"].items()}
 
 
 def describe(given: dict[str, Any]) -> dict[str, Any]:
@@ -52,7 +41,7 @@ def describe(given: dict[str, Any]) -> dict[str, Any]:
 def check_hosts(plan: Plan) -> None:
     """UsageError for a host that cannot take its part."""
     for name in dict.fromkeys(trial.device.host for trial in plan.applicable if trial.device.host):
-        answer = _inquire(plan, name)
+        answer = call_on(name, plan.lab.hosts[name], describe, whereabouts(plan.lab, plan.options, name))
         if answer["version"] != __version__:
             raise UsageError(f"host {name} has meterbench {answer['version']}, and this is {__version__}")
         if "error" in answer:
@@ -60,19 +49,3 @@ def check_hosts(plan: Plan) -> None:
         # The host acts on its own copy, which might allow more than this one.
         if differing := [path for path, digest in answer["hashes"].items() if digest not in FILE_HASHES.values()]:
             raise UsageError(f"host {name}: {differing[0]} differs from the file here; copy it again")
-
-
-def _inquire(plan: Plan, name: str) -> dict[str, Any]:
-    group, host = execnet.Group(), plan.lab.hosts[name]
-    try:
-        group.makegateway(proxy_of(name, host))
-        channel = group.makegateway(f"popen//via=host-{name}").remote_exec(_INQUIRY)
-        channel.send(whereabouts(plan, name))
-        answer: dict[str, Any] = channel.receive(_ANSWER_SECONDS)
-        return answer
-    except execnet.RemoteError as error:
-        raise UsageError(f"host {name} cannot run meterbench: {str(error).strip().splitlines()[-1]}") from error
-    except (OSError, EOFError, HostNotFound, AssertionError) as error:
-        raise UsageError(f"host {name} cannot be reached at {host.ssh or host.socket}: {error}") from error
-    finally:
-        group.terminate(_LEAVING_SECONDS)

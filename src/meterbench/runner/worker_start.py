@@ -34,7 +34,10 @@ def _start(channel: Any) -> None:
                 for each in arguments
             ]
             arguments = [f"--alluredir={evidence}" if each.startswith("--alluredir=") else each for each in arguments]
-            arguments += [f"--{option}={path}" for option, path in local_files(elsewhere).items()]
+            files = local_files(elsewhere)
+            arguments += [f"--{option}={path}" for option, path in files.items()]
+            # A login starts in the home folder, where a stimulus command would not find the files that it names.
+            os.chdir(files["lab"].parent)
             workerinput["evidence"], options, import_path = evidence, {}, sys.path
         replayed = _Replayed(channel, (workerinput, arguments, options, import_path))
         runpy.run_module("xdist.remote", {"channel": replayed}, "__channelexec__")

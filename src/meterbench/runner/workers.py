@@ -17,7 +17,8 @@ from meterbench.interruption import checkpoint
 from meterbench.lab.desk import desk, use_desk
 from meterbench.results.text import harmless
 from meterbench.runner import worker_start
-from meterbench.runner.hosts import proxy_of, whereabouts
+from meterbench.runner.host_calls import proxy_of
+from meterbench.runner.hosts import whereabouts
 from meterbench.runner.plan import Plan, Trial
 from meterbench.runner.racks import Share, shares
 
@@ -56,10 +57,27 @@ def own_share(config: pytest.Config, plan: Plan) -> list[Trial]:
     return [trial for trial in plan.applicable if trial.key in keys]
 
 
+def _is_open(channel: execnet.Channel) -> bool:
+    return not channel.isclosed() and isinstance(channel.gateway, execnet.Gateway) and channel.gateway.hasreceiver()
+
+
 class _Controller:
     def __init__(self, config: pytest.Config, plan: Plan, by_worker: dict[str, Share]) -> None:
         self._config, self._plan, self._by_worker = config, plan, by_worker
         self._channels: list[execnet.Channel] = []
+        self._deafness = contextlib.ExitStack()
+
+    @pytest.hookimpl(wrapper=True, trylast=True)
+    def pytest_sessionstart(self) -> Iterator[None]:
+        """ssh starts with Ctrl-C ignored, and keeps that. It must outlive one, while its host undoes a change."""
+        if any(host.ssh for host in self._plan.lab.hosts.values()):
+            self._deafness.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_IGN))
+        with self._deafness:
+            return (yield)
+
+    def pytest_xdist_setupnodes(self) -> None:
+        """The hosts are connected, and the workers are yet to start."""
+        self._deafness.close()
 
     def pytest_xdist_getremotemodule(self) -> ModuleType:
         return worker_start
@@ -70,7 +88,7 @@ class _Controller:
         self._channels.append(channel)
         node.workerinput |= {"share": [trial.key for trial in share.trials], "controller": channel}
         if share.host:
-            node.workerinput["elsewhere"] = whereabouts(self._plan, share.host)
+            node.workerinput["elsewhere"] = whereabouts(self._plan.lab, self._plan.options, share.host)
 
     def pytest_keyboard_interrupt(self) -> None:
         """Gives the workers time to undo their changes, which xdist would cut short. A second Ctrl-C ends the wait."""
@@ -79,8 +97,21 @@ class _Controller:
                 channel.send("stop")
         deadline = time.monotonic() + self._plan.lab.timeouts.event
         with contextlib.suppress(KeyboardInterrupt):
-            while time.monotonic() < deadline and not all(channel.isclosed() for channel in self._channels):
+            while time.monotonic() < deadline and any(map(_is_open, self._channels)):
                 time.sleep(_POLL_SECONDS)
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_sessionfinish(self) -> None:
+        """execnet would ask a host that is lost to end its workers, and raise."""
+        lost = set()
+        for gateway in (channel.gateway for channel in self._channels):
+            assert isinstance(gateway, execnet.Gateway)
+            if gateway.spec.via and not gateway._group[gateway.spec.via].hasreceiver():
+                gateway.exit()
+                gateway._group._gateways_to_join.remove(gateway)
+                lost.add(self._by_worker[gateway.id].host)
+        for host in lost:
+            desk().tell(f"The connection to host {host} was lost.")
 
     def _hear(self, channel: execnet.Channel, message: tuple[Any, ...]) -> None:
         match message:
