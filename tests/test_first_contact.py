@@ -1,14 +1,23 @@
+import fcntl
 import itertools
+import json
 import os
 import re
 import select
 import socket
+import termios
 import tomllib
+from contextlib import closing
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
+import serial
 from conftest import DECLARATIONS, emulated_device, free_port
+from hardware_bench import declared
+from relay import Relay
 
+from meterbench.cli.probing import probe_lab
 from meterbench.clock import WallClock
 from meterbench.emulators.meter.meter import EmulatedMeter
 from meterbench.emulators.meter.ports import DlmsPort, LinkServer, serve_dlms
@@ -86,6 +95,36 @@ def test_a_port_that_may_not_be_opened(rig):
         assert diagnosis_of(f"hdlc+serial://{path}").cause == "no-rights"
     finally:
         os.seteuid(user)
+
+
+def test_a_port_that_another_program_has_locked(serial_meter):
+    url = f"{serial_meter(9600)}?physical=17"
+    with serial.Serial(urlsplit(url).path, exclusive=True):
+        assert diagnosis_of(url).cause == "port-busy"
+    assert searched(url, timeout=10)[2] == []
+
+
+def test_a_port_that_another_program_has_made_exclusive(rig):
+    terminal, user = rig.reactor.new_terminal(), os.geteuid()
+    Path(terminal.path).chmod(0o666)
+    with serial.Serial(terminal.path) as held:
+        fcntl.ioctl(held, termios.TIOCEXCL)
+        os.seteuid(user or 65534)
+        try:
+            assert diagnosis_of(f"optical://{terminal.path}").cause == "port-busy"
+        finally:
+            os.seteuid(user)
+
+
+def test_a_host_that_takes_no_connection():
+    with socket.create_server(("127.0.0.1", 0), backlog=0) as full, socket.create_connection(full.getsockname()):
+        diagnosis = diagnosis_of(f"tcp://127.0.0.1:{full.getsockname()[1]}", timeout=0.2)
+    assert (diagnosis.cause, "timed out" in str(diagnosis)) == ("no-connection", True)
+
+
+def test_a_meter_that_does_not_dial_in():
+    diagnosis = diagnosis_of(f"tcp+listen://127.0.0.1:{free_port()}?wait=1")
+    assert (diagnosis.cause, "set to call this address" in str(diagnosis)) == ("no-connection", True)
 
 
 @pytest.mark.parametrize(
@@ -236,6 +275,26 @@ def test_a_run_stops_at_the_diagnosis_and_tries_a_password_once(bench, rig, tmp_
     assert (done.status, heard.count(b"87654321")) == (3, 1)
     assert list(done.verdicts.values()).count("inconclusive") > 1
     assert not {"pass", "fail", "error"} & set(done.verdicts.values())
+
+
+def test_probing_with_a_wrong_password_stops_short_of_the_lockout(rig, tmp_path, capsys):
+    with closing(Relay(serve_dlms(EmulatedMeter(emulated_device("bte-direct"), WallClock()), rig.reactor))) as relay:
+        lines = ["format = 1", "timeouts.reply = 20", "[devices.meter]", declared("eredes-direct")]
+        lines += [f'link = "{relay.url}"', 'secrets.management.password = "text:87654321"', "lockout.attempts = 3"]
+        (tmp_path / "lab.toml").write_text("\n".join(lines))
+        causes = []
+        for _ in range(4):
+            assert probe_lab(tmp_path / "lab.toml", as_json=True) == 3
+            causes += [each["cause"] for each in json.loads(capsys.readouterr().out)["devices"]["meter"]["diagnoses"]]
+    assert causes == ["refused-association"] * 2 + ["lockout-near"] * 2
+    assert sum(b"87654321" in content for _, content in relay.seen) == 2
+
+
+def test_emulate_prints_further_ports_on_which_the_meter_answers(emulate):
+    printed = emulate("idis")
+    for name in ("udp-link", "local-link"):
+        assert searched(printed[name], timeout=20) == (printed[name], 1, [])
+    assert all(Path(printed[name]).exists() for name in ("mbus", "modem", "consumer-port"))
 
 
 def test_a_dry_run_opens_no_link_and_counts_the_waits(bench, tmp_path):

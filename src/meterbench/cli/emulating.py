@@ -90,6 +90,8 @@ def _head_ends(device: Device, soap_urls: list[str], ftp_urls: list[str]) -> lis
 
 def _meter_lines(station: Station) -> list[str]:
     lines = [f"link   {station.link}", *([f"han    {station.han_link}"] if station.han_link else [])]
+    further = station.places | ({"push": station.push_port} if station.push_port else {})
+    lines += [f"{name:<6} {place}" for name, place in further.items()]
     for name, client in station.device.declaration.clients.items():
         lines.append(
             f"client {client.address}: {name}, authentication {client.authentication}, security {client.security}"

@@ -77,6 +77,8 @@ def probe_lab(path: Path, as_json: bool) -> ExitStatus:
         if not as_json:
             lines = [f"{name}: {diagnoses[0] if diagnoses else 'answers'}", *_identity_lines(identity)]
             print(harmless("\n".join(lines)), flush=True)
+    if not as_json and (elsewhere := [name for name, device in lab.devices.items() if device.host]):
+        print(f"Not tried: {', '.join(elsewhere)}. `run` checks the devices on other hosts.")
     if as_json:
         print(json.dumps({"format": 1, "devices": results}, indent=2))
     return ExitStatus.ALL_WELL if all(each["answers"] for each in results.values()) else ExitStatus.INCOMPLETE

@@ -52,11 +52,16 @@ def of_opening(error: LinkError) -> Diagnosis:
         return Diagnosis(cause, error.link, advice)
     if any(isinstance(each, socket.gaierror) for each in reasons):
         return Diagnosis(Cause.NO_CONNECTION, error.link, f"the name {url.hostname} is not known. Check its spelling.")
-    if any(isinstance(each, ConnectionRefusedError) for each in reasons):
+    if any(nothing_listens(error.link, each) for each in reasons):
         advice = "the host is there and nothing listens on that port. Check the port's number, and TCP against UDP."
         return Diagnosis(Cause.NO_PORT, error.link, advice)
     advice = f"{said}. Check the address, the cable or SIM, and any firewall or VPN on the way."
     return Diagnosis(Cause.NO_CONNECTION, error.link, advice)
+
+
+def nothing_listens(link: str, reason: BaseException | None) -> bool:
+    """Windows reports a closed UDP port as a reset."""
+    return isinstance(reason, ConnectionError if urlsplit(link).scheme == "udp" else ConnectionRefusedError)
 
 
 def _of_serial_port(numbers: set[int | None], said: str) -> tuple[Cause, str]:

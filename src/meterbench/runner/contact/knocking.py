@@ -6,16 +6,19 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
+import serial
+
 from meterbench.clients.association import Association, Credentials
 from meterbench.protocols.dlms import hdlc, wrapper
 from meterbench.protocols.dlms.hdlc import Address, HdlcFrame
 from meterbench.protocols.modbus import rtu
-from meterbench.transports.errors import LinkClosed, LinkError, Silence
+from meterbench.runner.contact.diagnosis import nothing_listens
+from meterbench.transports.errors import LinkClosed, LinkError, Silence, Unreachable
 from meterbench.transports.framings import RtuLink
 from meterbench.transports.hdlc_link import HdlcLink
 from meterbench.transports.link import Link, LinkSettings
 from meterbench.transports.optical_link import OpticalLink
-from meterbench.transports.schemes import open_link
+from meterbench.transports.schemes import open_link, serial_port
 from meterbench.transports.trace import BENCH, Trace
 
 _MOST_HEARD = 4096
@@ -53,6 +56,16 @@ def with_options(url: str, scheme: str | None = None, **changed: object) -> str:
     given, _, rest = url.partition("://")
     query = urlencode({name: value for name, value in (options_of(url) | changed).items() if value is not None})
     return f"{scheme or given.lower()}://{rest.partition('?')[0]}{'?' * bool(query)}{query}"
+
+
+def require_unlocked(url: str) -> None:
+    """Unreachable if another program has locked the serial port. POSIX lets it be opened all the same."""
+    parts = urlsplit(url)
+    if parts.scheme == "optical" or parts.scheme.endswith("+serial"):
+        try:
+            serial.Serial(serial_port(parts), exclusive=True).close()
+        except OSError as error:
+            raise Unreachable(url, f"cannot open the link: {error}") from error
 
 
 def knock_at(settings: LinkSettings, knocks: Iterable[Knock]) -> Heard:
@@ -119,7 +132,7 @@ def _exchange(link: Link, request: bytes, sender: Callable[[bytes], Address | No
             link.receive_with(cut, wait)
     except LinkClosed as error:
         # UDP learns only now that nothing listens.
-        if isinstance(error.__cause__, ConnectionRefusedError):
+        if nothing_listens(error.link, error.__cause__):
             raise
         heard.closed = True
     heard.echo |= request in came

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 from meterbench.protocols.dlms.hdlc import ALL_STATIONS, Address
 from meterbench.protocols.modbus import rtu
 from meterbench.runner.contact.diagnosis import Cause, Diagnosis, of_opening
-from meterbench.runner.contact.knocking import Heard, Knock, knock_at, options_of, with_options
+from meterbench.runner.contact.knocking import Heard, Knock, knock_at, options_of, require_unlocked, with_options
 from meterbench.transports.errors import LinkError
 from meterbench.transports.link import LinkSettings
 from meterbench.transports.schemes import DLMS_SCHEMES, hdlc_options, traits_of
@@ -53,6 +53,7 @@ def search(given: LinkSettings, thorough: bool) -> Found:
     if urlsplit(given.url).scheme not in (*DLMS_SCHEMES, _MODBUS):
         return Found(given.url, given.server_address)
     try:
+        require_unlocked(given.url)
         first = heard = knock_at(given, _knocks(given, given.url, thorough))
         if first.closed:
             first = heard = knock_at(given, _knocks(given, given.url, thorough))
