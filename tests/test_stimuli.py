@@ -132,6 +132,21 @@ def test_a_stimulus_that_cannot_work_is_refused_with_the_lab_file(write_lab, set
         read_lab(write_lab(f"stimuli.mains = {settings}"))
 
 
+def test_a_program_beside_the_lab_file_is_found_from_any_folder(write_lab, tmp_path):
+    (tmp_path / "relay").write_text('#!/bin/sh\necho "$1" >> "$0.log"\ntest "$1" = open || { echo stuck >&2; exit 4; }')
+    (tmp_path / "relay").chmod(0o700)
+    apply = provider_of(write_lab('stimuli.terminal-cover.command = ["./relay", "{state}"]'))
+    apply("terminal-cover", "open")
+    with pytest.raises(StimulusError, match="ended with status 4: stuck"):
+        apply("terminal-cover", "closed")
+    assert (tmp_path / "relay.log").read_text() == "open\nclosed\n"
+
+
+def test_a_command_in_one_string_is_explained(write_lab):
+    with pytest.raises(UsageError, match=r"terminal-cover\.command: no shell reads it, so give a list"):
+        read_lab(write_lab('stimuli.terminal-cover.command = "relay 3 {state}"'))
+
+
 def test_cases_for_the_operator_are_not_run_unattended_and_come_first_when_attended(write_lab):
     path = write_lab(ATTENDED)
     alone, attended = (make_plan(RunOptions(path, attended=each)) for each in (False, True))

@@ -2,9 +2,9 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from meterbench.lab.toml_files import Table, Word
+from meterbench.lab.toml_files import Table, Word, in_lab_folder
 from meterbench.specs.vocabulary import STIMULI
 from meterbench.transports.scpi import instrument_line
 from meterbench.user_input import unknown
@@ -46,6 +46,21 @@ class StimulusSettings(Table):
     operator: bool = False
     limits: tuple[float, float] | None = None
     settle: float = Field(default=0, ge=0, le=600)
+
+    @field_validator("command", mode="before")
+    @classmethod
+    def _no_command_line(cls, given: Any) -> Any:
+        if isinstance(given, str):
+            raise ValueError(f'no shell reads it, so give a list: ["relay", "3", "{PLACEHOLDER}"]')
+        return given
+
+    @field_validator("command")
+    @classmethod
+    def _program_beside_the_lab_file(cls, command: list[str], info: ValidationInfo) -> list[str]:
+        """A bare name is left to the search path."""
+        program = in_lab_folder(command[0], info)
+        is_there = any(slash in command[0] for slash in "/\\") and program.is_file()
+        return [str(program), *command[1:]] if is_there else command
 
     @model_validator(mode="after")
     def _one_provider(self) -> Self:
