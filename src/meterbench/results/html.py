@@ -15,8 +15,9 @@ from markupsafe import Markup
 from meterbench.results import supported_options, traceability
 from meterbench.results.idis_label import NO_CERTIFICATE
 from meterbench.results.pair_matrix import pair_matrix
-from meterbench.results.record import CaseRecord, RunRecord
+from meterbench.results.record import CaseRecord, RunRecord, Traffic
 from meterbench.results.text import case_text, harmless
+from meterbench.results.traffic import total
 from meterbench.results.verdicts import Verdict
 from meterbench.results.waivers import REMARKS
 
@@ -46,6 +47,7 @@ def render(record: RunRecord, lines: list[traceability.Line]) -> str:
         more_troubled=max(len(troubled) - _TROUBLES_IN_FULL, 0),
         untested=_untested(record),
         pairs=pair_matrix(record),
+        traffic=_traffic(record),
         lines=lines,
         results=traceability.counts(lines),
         waiver_remarks=REMARKS,
@@ -88,6 +90,20 @@ def _untested(record: RunRecord) -> dict[str, list[tuple[str, int]]]:
         if case.verdict in reasons:
             reasons[case.verdict][case.reason.partition("; ")[0]] += 1
     return {verdict: sorted(each.items(), key=lambda pair: -pair[1]) for verdict, each in reasons.items() if each}
+
+
+def _traffic(record: RunRecord) -> dict[str, tuple[Traffic, int, int | None]]:
+    """For each device: the sum, and the numbers of the cases with the most bytes and with the longest wait."""
+    by_device: defaultdict[str, dict[int, Traffic]] = defaultdict(dict)
+    for number, case in enumerate(record.cases):
+        if case.traffic:
+            by_device[case.device][number] = case.traffic
+    rows = {}
+    for device, cases in by_device.items():
+        heaviest = max(cases.items(), key=lambda each: each[1].sent + each[1].received)[0]
+        longest = max(cases.items(), key=lambda each: each[1].waiting)[0]
+        rows[device] = total(list(cases.values())), heaviest, longest if cases[longest].waiting >= 1 else None
+    return rows
 
 
 def _script_data(record: RunRecord) -> Markup:

@@ -86,6 +86,20 @@ class Plot(BaseModel):
     series: dict[str, list[float | None]]
 
 
+class Traffic(BaseModel):
+    """Between the bench and the device, undoing included.
+
+    `sent` and `received` are bytes. `answering` is the seconds from each request to its answer, and `waiting` the rest
+    of the case's time.
+    """
+
+    sent: int
+    received: int
+    round_trips: int
+    answering: float
+    waiting: float
+
+
 class WaiverRecord(BaseModel):
     case: str
     device: str | None
@@ -131,6 +145,7 @@ class CaseRecord(BaseModel):
     rerun: str = ""
     messages: list[TracedMessage] = []
     message_count: int = 0
+    traffic: Traffic | None = None
     plots: list[Plot] = []
     # What the device said of itself during the case.
     identity: dict[str, str] = {}

@@ -73,6 +73,7 @@ function caseDetails(each, record, failure) {
   const remarks = (heading, texts) => texts.slice(0, 50).map((text) => element("div", "warned", `${heading}: ${text}`));
   return element("div", "",
     element("p", "quiet", `${record.feature}. Checks ${each.requirements.replaceAll(" ", ", ")}. `, trace),
+    record.traffic && element("p", "quiet traffic", trafficText(record.traffic)),
     element("ol", "steps", ...steps.map(stepItem)),
     failure && element("pre", "failure", failure),
     ...remarks("Warning", warnings), ...remarks("Not judged", not_judged), ...remarks("Left changed", left_changed),
@@ -83,6 +84,12 @@ function caseDetails(each, record, failure) {
       sequenceDiagram(messages, steps, (position) => table.tBodies[0].rows[position].focus()),
       table,
     ] : []));
+}
+
+function trafficText({ sent, received, round_trips, answering, waiting }) {
+  const number = (count) => count.toLocaleString("en");
+  return `${number(sent)} bytes sent and ${number(received)} received, in ${number(round_trips)} round trips. ` +
+    `${answering ? `Answers took ${number(answering)} s; ` : ""}${number(waiting)} s of waiting.`;
 }
 
 function stepItem(step) {
