@@ -20,6 +20,7 @@ from meterbench.results.verdicts import ExitStatus, Verdict, exit_status
 from meterbench.results.waivers import REMARKS
 from meterbench.runner.contact.diagnosis import NOT_TRIED
 from meterbench.runner.custody import Custody, devices_here
+from meterbench.runner.host_journals import unrestored_elsewhere
 from meterbench.runner.hosts import check_hosts
 from meterbench.runner.plan import Plan, RunOptions, make_plan
 from meterbench.runner.proof import Proof, proofs
@@ -107,7 +108,7 @@ def run_plan(options: RunOptions, out: Path | None, workers: int | None, resume:
     with Custody(plan.lab, devices_here(plan)) as custody:
         custody.prepare()
         record = _execute(plan, folder, workers, terminal, show, custody)
-        unrestored = custody.unrestored()
+        unrestored = custody.unrestored() + unrestored_elsewhere(plan)
     explained: set[tuple[str, str]] = set()
     for case in record.cases:
         # A dead link gives many cases the same reason.

@@ -22,6 +22,11 @@ def new_folder() -> Path:
     return next(path for path in (name, *(Path(f"{name}-{n}") for n in range(2, 1000))) if not path.exists())
 
 
+def _file_name(device: str) -> str:
+    """Windows keeps some names for its ports, and a device may well be called com3."""
+    return f"_{device}" if re.match(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)", device) else device
+
+
 class RunFolder:
     def __init__(self, path: Path, resumed: bool = False) -> None:
         self.path, self.resumed = path, resumed
@@ -54,7 +59,7 @@ class RunFolder:
         plain = re.sub(r"[^\w.,+\[\]-]", "_", name)
         # Two ids may differ only in characters that a file name cannot hold.
         suffix = "" if plain == name else f"-{zlib.crc32(name.encode()):08x}"
-        relative = f"traces/{case.device}/{plain[:180]}{suffix}.txt"
+        relative = f"traces/{_file_name(case.device)}/{plain[:180]}{suffix}.txt"
         (self.path / relative).parent.mkdir(parents=True, exist_ok=True)
         (self.path / relative).write_text(text, encoding="utf-8")
         return relative
@@ -87,7 +92,7 @@ class RunFolder:
 
     def write_checklists(self, record: RunRecord) -> None:
         for device in record.devices:
-            form = self.path / "checklists" / f"{device.name}.toml"
+            form = self.path / "checklists" / f"{_file_name(device.name)}.toml"
             # An operator may have filled in the one that is there.
             if device.checklist and not form.exists():
                 items = [(each.requirement, each.summary, each.answer, each.note) for each in device.checklist]
