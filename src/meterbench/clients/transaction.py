@@ -80,23 +80,39 @@ class Transaction:
         return self.evidence(next(iter(self.reports(report)), self.closing))
 
     def outcomes(self, meter_id: str) -> list[MeterOutcome]:
-        outcomes = []
+        return self.all_outcomes().get(meter_id, [])
+
+    def all_outcomes(self) -> dict[str, list[MeterOutcome]]:
+        outcomes: dict[str, list[MeterOutcome]] = {}
         for arrival in self.arrivals:
-            call = arrival.call
-            if call and call.operation == "UpdateMetersStatus" and meter_id in call.meter_ids:
+            if (call := arrival.call) and call.operation == "UpdateMetersStatus":
                 status, category, code = (call.number(name) for name in ("MeterStatus", "ErrCat", "ErrCode"))
                 error = None if category is None or code is None else MeterError(category, code)
-                outcomes.append(MeterOutcome(MeterStatus(-1 if status is None else status), error, arrival))
+                outcome = MeterOutcome(MeterStatus(-1 if status is None else status), error, arrival)
+                for meter_id in dict.fromkeys(call.meter_ids):
+                    outcomes.setdefault(meter_id, []).append(outcome)
         return outcomes
 
     def evidence(self, arrival: Arrival | None = None) -> Exchange:
         return Exchange(self.exchange.sent, arrival.entry if arrival else self.exchange.received)
 
+    def follow(self, silence: float, timeout: float) -> bool:
+        """Wait for the final status as long as the answer goes on. False if it still does after the timeout."""
+        news, deadline = _News(self), self.clock.now() + timeout
+        while self.accepted and not news.closed():
+            if self.clock.now() >= deadline:
+                return False
+            heard = news.count
+            if not self.clock.wait_for(lambda: news.closed() or news.count > heard, silence):  # noqa: B023
+                self.wait(0)
+                break
+        return True
+
     def wait(self, timeout: float) -> None:
         """Wait for the final status. If nothing at all comes, the fault may be in the lab's addresses."""
         assert self.exchange.sent is not None
         sent, heard = self.exchange.sent.sequence, self.head_end.arrivals
-        if not self.accepted or self.clock.wait_for(lambda: self.closing, timeout):
+        if not self.accepted or self.clock.wait_for(_News(self).closed, timeout):
             return
         if not any(each.entry.sequence > sent for each in (*heard, *self.head_end.declined)):
             raise Refused(
@@ -104,3 +120,22 @@ class Transaction:
                 "is it set to the bench's address?",
                 self.exchange,
             )
+
+
+class _News:
+    """Looks at each arrival once, since a wait asks after every timer and an answer may have thousands."""
+
+    def __init__(self, transaction: Transaction) -> None:
+        self._transaction, self._seen, self._closed = transaction, 0, False
+        # Of the arrivals with the transaction's IdPet.
+        self.count = 0
+
+    def closed(self) -> bool:
+        transaction = self._transaction
+        if fresh := transaction.head_end.arrivals[self._seen :]:
+            self._seen += len(fresh)
+            own = [each for each in fresh if each.request_id == transaction.request_id]
+            self.count += len(own)
+            if any(each.is_final for each in own):
+                self._closed = transaction.closing is not None
+        return self._closed

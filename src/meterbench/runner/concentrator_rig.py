@@ -1,6 +1,6 @@
 """Starts the concentrator of a case, if it is emulated, on the power line of its meters."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
@@ -38,6 +38,8 @@ class Substation:
     provider: Provider
     # For an emulator: the other end of the cable on its RS-485 port.
     rs485_cable: str | None = None
+    # For an emulator: takes a further meter as one that has long been on its power line.
+    adopt: Callable[[str, MeterAccess], None] = lambda *_: None
 
 
 def tls_of(device: Device) -> Tls:
@@ -89,9 +91,8 @@ def start_concentrator(
             raise LookupError(f"{device.id} cannot have the fault {state}")
 
     secure = (lambda connected: emulator.part(WebService).secure(connected)) if tls.server else None
-    return Substation(
-        http.serve(rig.reactor, emulator.serve, port=port, secure=secure) + SERVICE_PATH, stimulate, cable
-    )
+    link = http.serve(rig.reactor, emulator.serve, port=port, secure=secure) + SERVICE_PATH
+    return Substation(link, stimulate, cable, emulator.meters.adopt)
 
 
 def _bus_of(station: Station) -> Rs485Line | None:

@@ -76,10 +76,10 @@ class Collector(Part):
 
     def check_types(self, profile: FlexibleProfile, layout: Layout, rows: list[Row]) -> None:
         fields = column_fields("S29" if profile.name == "load-profile" else "S04", profile.contract)
-        for row in rows:
-            for column, value in zip(layout.columns, row.values, strict=True):
-                form = fields[column.attribute].form if column.attribute in fields else None
-                if form in ("time", "number") and isinstance(value.value, bytes) != (form == "time"):
+        for position, column in enumerate(layout.columns):
+            form = fields[column.attribute].form if column.attribute in fields else None
+            for value in (row.values[position] for row in rows) if form in ("time", "number") else ():
+                if isinstance(value.value, bytes) != (form == "time"):
                     raise WrongType(f"{value.shape} stands in the column of {column.attribute}")
 
     def found_incoherent(self, meter_id: str, profile: FlexibleProfile) -> None:

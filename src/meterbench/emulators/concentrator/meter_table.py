@@ -43,11 +43,16 @@ class ManagedMeter:
 
 class MeterTable(Part):
     def start(self) -> None:
-        dtc = self.dtc
-        long_ago = dtc.clock.now() - _SECONDS_IN_SERVICE
-        self._meters = {name: ManagedMeter(name, access, long_ago) for name, access in dtc.power_line.items()}
+        self._meters: dict[str, ManagedMeter] = {}
+        for meter_id, access in self.dtc.power_line.items():
+            self.adopt(meter_id, access)
         self._off_line: set[str] = set()
         self._review_at = math.inf
+
+    def adopt(self, meter_id: str, access: MeterAccess) -> None:
+        """A meter that has long been on the power line."""
+        self.dtc.power_line[meter_id] = access
+        self._meters[meter_id] = ManagedMeter(meter_id, access, self.dtc.clock.now() - _SECONDS_IN_SERVICE)
 
     def __contains__(self, meter_id: str) -> bool:
         return meter_id in self._meters

@@ -79,11 +79,12 @@ class ReportMaker(Part):
         fields, conversions = self.fields(report, profile.contract), self.dtc.part(Conversions)
         periods: dict[int, dict[str, str]] = {}
         for column, scale, value in zip(configuration.layout.columns, configuration.scales, row.values, strict=True):
-            if field := fields.get(column.attribute):
+            # The time of an S29's row is written below.
+            if (field := fields.get(column.attribute)) and (report, field.name) != ("S29", "Fh"):
                 periods.setdefault(field.period, {})[field.name] = conversions.text(field, value, scale)
         head = {MESSAGES[report].time_field: self.dtc.timestamp(row.time.instant(self.dtc.zone))}
         if report == "S29":
-            return [Record(report, periods[0] | head)]
+            return [Record(report, head | periods.get(0, {}))]
         if (start := periods.get(0, {}).pop("Fhi", None)) and report not in ("S27", "S5B"):
             head["Fhi"] = start
         return [

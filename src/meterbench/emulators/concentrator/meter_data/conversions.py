@@ -55,7 +55,10 @@ class Conversions(Part):
     def number(self, field: MeterField, value: Data, scale: Scale) -> str:
         if value.type is DataType.BOOLEAN:
             return str(int(value.value))
-        amount = scaled(value, scale.scaler - field.exponent)
+        shift = scale.scaler - field.exponent
+        if type(value.value) is int and shift >= 0 and not (field.decimals or field.minutes):
+            return str(value.value * 10**shift)
+        amount = scaled(value, shift)
         if field.minutes and scale.unit == UNITS["s"]:
             amount /= 60
         return f"{amount.quantize(Decimal(1).scaleb(-field.decimals), ROUND_DOWN):f}"
