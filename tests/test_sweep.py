@@ -168,7 +168,7 @@ def test_no_damage_makes_a_write_or_an_action(kind, place, content):
 
 def test_generated_cases_are_in_nightly_alone():
     precert, nightly = select("precert"), select("nightly")
-    assert [case for case in nightly if not case.generated] == precert != nightly
+    assert [case for case in nightly if not case.nightly] == precert != nightly
     assert not any(case.generated for suite in ("readonly", "smoke") for case in select(suite))
 
 

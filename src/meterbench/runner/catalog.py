@@ -18,7 +18,7 @@ from meterbench.specs.vocabulary import PROFILES, Change
 from meterbench.user_input import UsageError, unknown
 
 _TAGS = ("id", "req", "needs", "changes", "catches")
-_GENERATED = "generated"
+_GENERATED, _NIGHTLY = "generated", "nightly"
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,8 @@ class Case:
     faults: tuple[str, ...]
     steps: tuple[StepRecord, ...]
     generated: bool
+    # Generated, or too long for every run.
+    nightly: bool
 
     @property
     def profile(self) -> str:
@@ -90,9 +92,9 @@ def _values(tags: Iterable[str], name: str, known: Iterable[str] | None = None, 
 
 def _case(scenario: Scenario, file: Path, path: str) -> Case:
     tags = set(scenario["tags"])
-    for tag in tags - {_GENERATED}:
+    for tag in tags - {_GENERATED, _NIGHTLY}:
         if tag.partition(":")[0] not in _TAGS or ":" not in tag:
-            raise unknown("tag", tag, [_GENERATED, *(f"{name}:" for name in _TAGS)])
+            raise unknown("tag", tag, [_GENERATED, _NIGHTLY, *(f"{name}:" for name in _TAGS)])
     ids = _values(tags, "id")
     if len(ids) != 1 or f"id:{ids[0]}" not in scenario["own_tags"] or not re.fullmatch(r"[a-z0-9.-]+", ids[0]):
         raise UsageError("a scenario needs one @id: of its own, in small letters, digits and dashes")
@@ -109,6 +111,7 @@ def _case(scenario: Scenario, file: Path, path: str) -> Case:
         faults=tuple(_values(tags, "catches", FAULTS, "fault")),
         steps=tuple(map(StepRecord.model_validate, scenario["steps"])),
         generated=_GENERATED in tags,
+        nightly=bool(tags & {_GENERATED, _NIGHTLY}),
     )
     if not case.requirements or not case.faults or all(step.kind != "then" for step in case.steps):
         raise UsageError(f"{case.id} needs a @req:, a @catches: and a Then step")

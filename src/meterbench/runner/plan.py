@@ -157,7 +157,7 @@ class Plan:
         faults = [part for name in trial.faults for part in ("--fault", name)]
         # Without a lab file the suite would be readonly.
         suite = ["--suite", DEFAULT_SUITE] * bool(self.options.link and trial.case.changes)
-        if trial.case.generated:
+        if trial.case.nightly:
             suite = ["--suite", FULL_SUITE, *["--seed", str(self.options.seed)] * (self.options.seed is not None)]
         return shlex.join(
             ["meterbench", "run", *self.options.lab_arguments(), *suite, *faults, "--only", trial.case.id]

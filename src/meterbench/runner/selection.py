@@ -26,7 +26,7 @@ def _covers(case: Case, section: str) -> bool:
 
 def names_generated_case(only: Sequence[str]) -> bool:
     words = {word.lower() for word in only}
-    return bool(words) and any(case.generated and words & {case.id.lower(), case.scenario_id} for case in catalog())
+    return bool(words) and any(case.nightly and words & {case.id.lower(), case.scenario_id} for case in catalog())
 
 
 def _suites() -> dict[str, Any]:
@@ -62,6 +62,6 @@ def select(suite: str = DEFAULT_SUITE, only: Sequence[str] = ()) -> list[Case]:
         for case in cases
         if case.path in rules.get("features", [case.path])
         and (rules.get("changes", True) or not case.changes)
-        and (rules.get("generated", False) or not case.generated)
+        and (rules.get("generated", False) or not case.nightly)
         and (not only or any(_matches(case, word) for word in only))
     ]

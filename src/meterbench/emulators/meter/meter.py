@@ -48,7 +48,9 @@ class EmulatedMeter:
     `time` is the meter's own clock, which can be set, and `elapsed` the world's time up to which all is done.
     """
 
-    def __init__(self, device: Device, clock: Clock, capture_period: int | None = None) -> None:
+    def __init__(
+        self, device: Device, clock: Clock, capture_period: int | None = None, history: float = _HISTORY_SECONDS
+    ) -> None:
         declaration = self.declaration = device.declaration
         self.id = device.id or DEFAULT_ID
         self.clock, self.zone, self.capture_period = clock, device.zone, capture_period
@@ -58,7 +60,7 @@ class EmulatedMeter:
             name: PROPOSED_SERVICES if client.services is None else Conformance.named(client.services)
             for name, client in declaration.clients.items()
         }
-        self.time = self.elapsed = clock.now() - _HISTORY_SECONDS
+        self.time = self.elapsed = clock.now() - history
         self.powered = True
         self.world: dict[str, str] = {}
         # That of the request being served.
