@@ -3,8 +3,7 @@
 import contextlib
 import os
 import select
-
-from meterbench.user_input import UsageError
+import socket
 
 _CHUNK = 65536
 _WRITE_SECONDS = 2
@@ -14,8 +13,6 @@ class PseudoTerminal:
     """`path` is what a client opens."""
 
     def __init__(self) -> None:
-        if not hasattr(os, "openpty"):
-            raise UsageError("an emulated serial port needs pseudo-terminals, which this system lacks")
         import tty
 
         # Holding their end open keeps ours readable between clients.
@@ -50,3 +47,25 @@ class PseudoTerminal:
     def close(self) -> None:
         os.close(self.descriptor)
         os.close(self._theirs)
+
+
+class AbsentTerminal(PseudoTerminal):
+    """On Windows: a port that no client can open. Only the cases that use it are lost, and their reason names it."""
+
+    def __init__(self) -> None:
+        self._silent = socket.socketpair()
+        self.descriptor, self.path = self._silent[0].fileno(), "/this-system-has-no-pseudo-terminals"
+
+    def read(self) -> bytes:
+        return b""
+
+    def write(self, content: bytes) -> None:
+        """Nobody hears it."""
+
+    def close(self) -> None:
+        for end in self._silent:
+            end.close()
+
+
+def open_terminal() -> PseudoTerminal:
+    return PseudoTerminal() if hasattr(os, "openpty") else AbsentTerminal()

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable, Hashable, Iterable
 from typing import Self
 
-from meterbench.transports.pseudo_terminal import PseudoTerminal
+from meterbench.transports.pseudo_terminal import PseudoTerminal, open_terminal
 from meterbench.user_input import UsageError
 
 LOOPBACK = "127.0.0.1"
@@ -161,7 +161,7 @@ class Reactor:
 
     def new_terminal(self) -> PseudoTerminal:
         """It is closed with the reactor."""
-        self._terminals.append(PseudoTerminal())
+        self._terminals.append(open_terminal())
         return self._terminals[-1]
 
     def pseudo_terminal(self, answer: Callable[[bytes], bytes], terminal: PseudoTerminal | None = None) -> str:
