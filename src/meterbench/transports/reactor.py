@@ -1,12 +1,11 @@
-"""One thread that serves any number of listening sockets and pseudo-terminals."""
+"""Serves any number of listening sockets and pseudo-terminals."""
 
 import contextlib
-import selectors
 import socket
-import threading
 from collections.abc import Callable, Hashable, Iterable
-from typing import Self
+from functools import partial
 
+from meterbench.transports.event_loop import EventLoop
 from meterbench.transports.pseudo_terminal import PseudoTerminal, open_terminal
 from meterbench.user_input import UsageError
 
@@ -16,6 +15,13 @@ _SEND_TIMEOUT = 10
 
 # Takes the bytes that arrived. Empty bytes say that the other side has closed.
 Receiver = Callable[[bytes], None]
+
+_served_here: dict[tuple[str, int], EventLoop] = {}
+
+
+def loop_serving(host: str, port: int) -> EventLoop | None:
+    """That of a port of this process, if its callers are to run it."""
+    return _served_here.get((host, port))
 
 
 def listening_socket(host: str, port: int) -> socket.socket:
@@ -47,6 +53,8 @@ class Connection:
         # With a timeout, each read and write would first poll.
         connected.setblocking(False)
         self._reactor, self._socket = reactor, connected
+        # Once the socket has been full, each write may have to wait.
+        self._congested = False
         self.when_closed: Callable[[], None] | None = None
 
     def receive_with(self, receiver: Receiver) -> None:
@@ -65,61 +73,51 @@ class Connection:
 
     def send(self, content: bytes) -> None:
         try:
-            try:
-                sent = self._socket.send(content)
-            except BlockingIOError:
-                sent = 0
-            if sent < len(content):
-                self._socket.settimeout(_SEND_TIMEOUT)
-                self._socket.sendall(content[sent:])
+            content = content if self._congested else content[self._socket.send(content) :]
+        except BlockingIOError:
+            pass
         except OSError:
             self.close()
+            return
+        if content:
+            self._congested = True
+            self._reactor.patiently(partial(self._send_all, content))
 
     def close(self) -> None:
+        if self._congested:
+            self._reactor.patiently(self._close)
+        else:
+            self._close()
+
+    def _send_all(self, content: bytes) -> None:
+        try:
+            self._socket.settimeout(_SEND_TIMEOUT)
+            self._socket.sendall(content)
+        except OSError:
+            self._close()
+
+    def _close(self) -> None:
         self._reactor.forget(self._socket)
         follow_up, self.when_closed = self.when_closed, None
         if follow_up:
             follow_up()
 
 
-class Reactor:
-    """Handlers run on its thread and must not wait. What they raise is kept in `crashes`."""
+class Reactor(EventLoop):
+    """With `served_by_callers`, a TcpStream of this process runs the handlers for what it writes to a port."""
 
-    def __init__(self) -> None:
-        self.crashes: list[Exception] = []
-        self._selector = selectors.DefaultSelector()
-        self._wake, self._woken = socket.socketpair()
-        self._selector.register(self._woken, selectors.EVENT_READ, lambda: self._woken.recv(_CHUNK))
+    def __init__(self, served_by_callers: bool = False) -> None:
+        super().__init__()
+        self._served_by_callers = served_by_callers
+        self._places: list[tuple[str, int]] = []
         self._terminals: list[PseudoTerminal] = []
-        self._running = True
-        self._thread = threading.Thread(target=self._run, name="reactor", daemon=True)
-
-    def __enter__(self) -> Self:
-        self._thread.start()
-        return self
 
     def __exit__(self, *_: object) -> None:
-        self._running = False
-        self._wake.send(b".")
-        self._thread.join()
-        for key in list(self._selector.get_map().values()):
-            if isinstance(key.fileobj, socket.socket):
-                key.fileobj.close()
+        for place in self._places:
+            _served_here.pop(place, None)
+        super().__exit__()
         for terminal in self._terminals:
             terminal.close()
-        self._selector.close()
-        self._wake.close()
-
-    def watch(self, source: socket.socket | int, readable: Callable[[], object]) -> None:
-        self._selector.register(source, selectors.EVENT_READ, readable)
-        # Not every platform's selector sees a new source while it waits.
-        if threading.current_thread() is not self._thread:
-            self._wake.send(b".")
-
-    def forget(self, source: socket.socket) -> None:
-        with contextlib.suppress(KeyError, ValueError):
-            self._selector.unregister(source)
-        source.close()
 
     def accept(self, handle: Callable[[socket.socket], None], host: str = LOOPBACK, port: int = 0) -> int:
         """Listen, hand over each new socket, and return the port."""
@@ -138,7 +136,11 @@ class Reactor:
             connection = Connection(self, connected)
             connection.receive_with(open_session(connection))
 
-        return self.accept(handle, host, port)
+        port = self.accept(handle, host, port)
+        if self._served_by_callers:
+            self._places.append((host, port))
+            _served_here[host, port] = self
+        return port
 
     def datagrams(
         self, answer: Callable[[Hashable, bytes], Iterable[bytes]], host: str = LOOPBACK, port: int = 0
@@ -174,17 +176,3 @@ class Reactor:
 
         self.watch(served.descriptor, readable)
         return served.path
-
-    def _run(self) -> None:
-        watched = self._selector.get_map()
-        while self._running:
-            for key, _ in self._selector.select():
-                if watched.get(key.fd) is not key:
-                    continue
-                try:
-                    key.data()
-                except Exception as crash:
-                    self.crashes.append(crash)
-                    # Else the peer would wait out its timeout.
-                    if isinstance(key.fileobj, socket.socket) and key.fileobj.type == socket.SOCK_STREAM:
-                        self.forget(key.fileobj)

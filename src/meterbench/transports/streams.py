@@ -2,11 +2,15 @@
 
 import socket
 import time
+from functools import partial
 from typing import Protocol
 
 import serial
 
+from meterbench.transports.reactor import loop_serving
+
 _CHUNK = 65536
+_SURELY_FITS = 4096
 _POLL_SECONDS = 0.05
 
 
@@ -55,7 +59,22 @@ class SocketStream:
 
 class TcpStream(SocketStream):
     def __init__(self, host: str, port: int, timeout: float) -> None:
-        super().__init__(socket.create_connection((host, port), timeout), timeout)
+        loop = self._loop = loop_serving(host, port)
+        connect = partial(socket.create_connection, (host, port), timeout)
+        super().__init__(loop.serve_after(connect) if loop else connect(), timeout)
+
+    def write(self, content: bytes) -> None:
+        # More might not fit the socket, and then wait for a reader.
+        if self._loop and len(content) <= _SURELY_FITS:
+            self._loop.serve_after(super().write, content)
+        else:
+            super().write(content)
+
+    def close(self) -> None:
+        if self._loop:
+            self._loop.serve_after(super().close)
+        else:
+            super().close()
 
 
 class UdpStream(SocketStream):
