@@ -13,19 +13,16 @@ from meterbench.clients.probing import probe
 from meterbench.clock import Clock
 from meterbench.lab.firmware_images import FirmwareImages, images_for
 from meterbench.lab.lab_file import Device, Timeouts
-from meterbench.protocols.dlms.data import (
-    Data,
-)
 from meterbench.protocols.dlms.image_transfer import TransferStatus
 from meterbench.protocols.dlms.recurrence import Recurrence, execution_times
-from meterbench.protocols.dlms.services import (
-    AccessResult,
-    ActionRequest,
-)
+from meterbench.protocols.dlms.services import AccessResult, ActionRequest
 from meterbench.results.checks import expect
 from meterbench.specs.vocabulary import Change
 from steps.energa.values import OBJECTS, attribute_of
+from steps.firmware_remedy import may_replace_firmware
 from steps.refusals import expect_refusal
+
+_VERSION = OBJECTS["firmware-version"].value
 
 
 @dataclass
@@ -43,7 +40,7 @@ class Update:
 
 
 def _version(meter: Meter) -> bytes:
-    return meter.get(OBJECTS["firmware-version"].value).octets
+    return meter.get(_VERSION).octets
 
 
 @given("the firmware client has loaded and verified the image", target_fixture="update")
@@ -52,16 +49,7 @@ def load_image(meter: Meter, device: Device, clock: Clock, timeouts: Timeouts) -
     update = Update(transfer, images, _version(meter), clock, timeouts.event)
     transfer.enable()
     meter.changes.cannot_undo(f"an image that {meter.id} held for later activation was overwritten")
-    if original := images.original:
-
-        def restore() -> None:
-            update.settled_status()
-            if _version(meter) != update.before:
-                transfer.install(original, clock, timeouts.event)
-
-        meter.changes.on_undo(f"the firmware of {meter.id}", restore)
-    else:
-        meter.changes.cannot_undo(f"{meter.id} may now run {images.update.version}: the lab names no original image")
+    may_replace_firmware(transfer, device, [_VERSION], timeouts.event)
     transfer.load(images.update)
     transfer.verify()
     expect(update.settled_status(), "the image transfer status").to_be(
@@ -79,16 +67,11 @@ def activate(update: Update) -> None:
 @when(parsers.parse("the firmware client schedules the activation for {seconds:d} s ahead"))
 def schedule(meter: Meter, meter_time: MeterTime, seconds: int) -> None:
     attribute, due = attribute_of("image-scheduler.execution_time"), meter_time.now() + timedelta(seconds=seconds)
-
-    def write(value: Data) -> None:
-        client = meter.client_named("firmware")
-        if (result := client.write(attribute, value)) is not AccessResult.SUCCESS:
-            raise Refused(f"the meter refused to write {attribute}: {result}", client.last_exchange, result)
-
     meter.changes.require(Change.FIRMWARE, "scheduling an activation")
-    original = meter.client_named("firmware").get(attribute)
-    meter.changes.on_undo(f"{attribute} of {meter.id}", lambda: write(original))
-    write(execution_times(Recurrence.once(due)))
+    client = meter.client_named("firmware")
+    meter.will_write(attribute, client.get(attribute), "firmware")
+    if (result := client.write(attribute, execution_times(Recurrence.once(due)))) is not AccessResult.SUCCESS:
+        raise Refused(f"the meter refused to write {attribute}: {result}", client.last_exchange, result)
 
 
 @then("the firmware version is still the old one")

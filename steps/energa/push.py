@@ -9,6 +9,7 @@ from pytest_bdd import given, parsers, then, when
 from meterbench.clients.energa.gateway import Gateway, Poll, stays_silent
 from meterbench.clients.meter import Meter
 from meterbench.clients.meter_time import MeterTime
+from meterbench.clients.safety.remedies import OnTheBench
 from meterbench.clock import Clock
 from meterbench.protocols.dlms import hdlc
 from meterbench.protocols.dlms.data import array
@@ -48,7 +49,7 @@ def _gateway_meter(meter: Meter, ports: Ports, clock: Clock) -> Meter:
     meter.close()
     beside = meter.beside()
     beside.routes = dict(meter.routes)
-    meter.changes.on_undo("the home gateway's link", beside.close)
+    meter.changes.on_undo("the home gateway's link", beside.close, OnTheBench())
     return beside
 
 

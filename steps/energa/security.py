@@ -1,28 +1,21 @@
 """Passwords, login counters, and each client's own security setup."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 from pytest_bdd import given, parsers, then, when
 
-from meterbench.clients.errors import DeviceError, Refused
+from meterbench.clients import passwords
 from meterbench.clients.meter import Meter
-from meterbench.clients.probing import Outcome, outcome_of
 from meterbench.clients.security_setup import SecuritySetup
 from meterbench.lab.declaration import Declaration
 from meterbench.lab.lab_file import Device
-from meterbench.protocols.dlms.data import (
-    enum,
-    integer,
-    octet_string,
-)
+from meterbench.protocols.dlms.data import enum, integer
 from meterbench.protocols.dlms.security import TITLE_SIZE, Protection
 from meterbench.protocols.dlms.security_setup import KeyId, policy_value
-from meterbench.protocols.dlms.services import AccessResult, Reference, SetRequest
+from meterbench.protocols.dlms.services import AccessResult
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.object_model import ObjectSpec
 from meterbench.specs.vocabulary import Change
-from meterbench.transports.errors import LinkError
 from steps.energa.ports import PORT, Ports, other_password, posing, try_to_enter
 from steps.energa.values import OBJECTS, attribute_of, number, set_number
 from steps.refusals import expect_refusal, expect_service, note_failed_attempt
@@ -39,40 +32,15 @@ def physical_port(declaration: Declaration, port: str) -> str:
     return {"remote": str(declaration.options["remote-port"]), "modem": "3gpp"}.get(port, port.lower())
 
 
-def _write_password(meter: Meter, writer: str, client: str, password: bytes) -> Outcome:
-    association, attribute = meter.associate(writer).association, attribute_of(f"{client}-association.secret")
-    plain = SetRequest(0xC1, Reference(attribute), octet_string(password)).encode()
-    note = f"SET {attribute}"
-    outcome = outcome_of(
-        lambda: association.deciphered(association.exchange(association.protect(plain), note, password, plain))
-    )
-    meter.close()
-    if not outcome.refused:
-        meter.clients[client] = replace(meter.clients[client], password=password)
-    return outcome
-
-
 @when(
     parsers.re(r"the (?P<writer>\w+) client gives the (?P<client>\w+) client another password"),
     target_fixture="old_password",
 )
 def change_password(meter: Meter, writer: str, client: str) -> bytes:
     old = meter.clients[client].password or b""
-    new = other_password(old)
-
-    def restore() -> None:
-        for password in (new, old):
-            meter.clients[client] = replace(meter.clients[client], password=password)
-            with suppress(DeviceError, LinkError):
-                if not _write_password(meter, writer, client, old).refused:
-                    return
-        raise Refused("the meter does not take the old password")
-
-    meter.changes.require(Change.KEYS, "changing a password")
-    meter.changes.on_undo(
-        f"the {client} password of {meter.id}, whose first character may now be X (or Y for X),", restore
-    )
-    expect_service(_write_password(meter, writer, client, new), "the answer to the new password")
+    secret = attribute_of(f"{client}-association.secret")
+    outcome = passwords.change_password(meter, client, secret, other_password(old), writer)
+    expect_service(outcome, "the answer to the new password")
     return old
 
 
@@ -178,7 +146,7 @@ def own_counter_rises(meter: Meter, client: str) -> None:
 def transfer_to_reading(meter: Meter, security_setup: SecuritySetup) -> None:
     reading, spare, spec = meter.clients["reading"], security_setup.original.spare_key, _setup_of("reading")
     assert reading.keys and spare
-    security_setup.preserve_other_key(KeyId.ENCRYPTION, reading.keys.encryption, spec)
+    security_setup.preserve_other_key(KeyId.ENCRYPTION, reading.keys.encryption, spec, "reading")
     if (outcome := security_setup.transfer(KeyId.ENCRYPTION, spare, spec)).refused:
         raise Inconclusive(f"the key transfer got {outcome.text}; is the lab's master key right?")
     meter.clients["reading"] = replace(reading, keys=replace(reading.keys, encryption=spare))

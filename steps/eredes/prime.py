@@ -9,6 +9,8 @@ from pytest_bdd import given, parsers, then, when
 
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
+from meterbench.clients.safety.remedies import Remedy
+from meterbench.clients.safety.site import Site
 from meterbench.clients.waiting import poll
 from meterbench.clock import Clock
 from meterbench.lab.lab_file import Timeouts
@@ -39,6 +41,14 @@ _SETTINGS = {
 _SETTING = f"(?P<name>{'|'.join(_SETTINGS)})"
 
 
+class PrimeVersion(Remedy):
+    kind: str = "prime-version"
+    version: int
+
+    def put_back(self, site: Site) -> None:
+        Module(site.meter, site.clock, site.get(Timeouts)).bring_to(self.version)
+
+
 class Module:
     def __init__(self, meter: Meter, clock: Clock, timeouts: Timeouts) -> None:
         self._meter, self._clock, self._timeouts = meter, clock, timeouts
@@ -50,8 +60,8 @@ class Module:
         return poll(self._clock, lambda: self._meter.get(attribute).value, done, self._timeouts.event)
 
     def preserve_version(self) -> None:
-        original = self._meter.get(_VERSION).integer
-        self._meter.changes.on_undo("the PRIME version", lambda: self.bring_to(original))
+        remedy = PrimeVersion(version=self._meter.get(_VERSION).integer)
+        self._meter.will_put_back("the PRIME version", remedy, self._timeouts)
 
     def execute(self, version: int) -> None:
         self._meter.invoke(MODEL["prime-version-scripts"].method("execute"), long_unsigned(version), Change.SETTINGS)

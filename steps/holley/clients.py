@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pytest_bdd import given, parsers, then, when
 
 from meterbench.clients.conversation import Conversation
-from meterbench.clients.errors import DeviceError, Refused
+from meterbench.clients.errors import DeviceError
 from meterbench.clients.image_transfer import ImageTransfer
 from meterbench.clients.meter import Meter, MeterOn
 from meterbench.clients.meter_time import CLOCK
@@ -26,6 +26,7 @@ from meterbench.results.checks import Inconclusive, NotApplicable, expect
 from meterbench.specs.obis import Obis
 from meterbench.specs.vocabulary import Change
 from meterbench.transports.schemes import traits_of
+from steps.firmware_remedy import may_replace_firmware
 from steps.holley.declared import NUMBERS, Holley, numbers_in
 from steps.idis.clients import unopened
 from steps.idis.keys import global_counter_is_apart, read_with_own_counters
@@ -179,7 +180,7 @@ def replace_reading_key(holley: Holley, security_setup: SecuritySetup, key: str)
     )
     if reading.keys is None or spare is None:
         raise Inconclusive("the lab has no keys of the reading client")
-    security_setup.preserve_other_key(KeyId.named(key), getattr(reading.keys, key), spec)
+    security_setup.preserve_other_key(KeyId.named(key), getattr(reading.keys, key), spec, "reading")
     outcome = security_setup.transfer(KeyId.named(key), spare, spec)
     if not outcome.refused:
         holley.meter.clients["reading"] = replace(reading, keys=replace(reading.keys, **{key: spare}))
@@ -206,18 +207,13 @@ def master_key_changes(holley: Holley, security_setup: SecuritySetup) -> None:
     original = security_setup.original
     if not (original.keys and original.keys.authentication and original.master_key and original.spare_key):
         raise Inconclusive("the lab has no keys of the management client")
-    old_master, authentication = original.master_key, original.keys.authentication
     renewed = SecuritySetup(holley.meter, security_setup.spec.obis, security_setup.version)
     renewed.original = replace(original, master_key=original.spare_key)
-
-    def restore() -> None:
-        renewed.transfer(KeyId.MASTER, old_master)
-        if security_setup.transfer(KeyId.AUTHENTICATION, authentication).refused:
-            raise Refused("the meter takes no key that is wrapped with the old one")
-
-    holley.meter.changes.on_undo("the master key, which may now be the lab's spare_key,", restore)
+    security_setup.preserve_master_key()
     expect_service(security_setup.transfer(KeyId.MASTER, original.spare_key), "the transfer of the master key")
-    expect_service(renewed.transfer(KeyId.AUTHENTICATION, authentication), "a transfer under the new master key")
+    expect_service(
+        renewed.transfer(KeyId.AUTHENTICATION, original.keys.authentication), "a transfer under the new master key"
+    )
 
 
 @given("the meter counts the frames of a dedicated key apart from those of the global key")
@@ -244,14 +240,8 @@ def install_firmware(
     images, before = images_for(device), holley.raw("firmware-version")
     transfer, changes = ImageTransfer(port_meter, holley.spec("image-transfer"), "management"), holley.meter.changes
     changes.require(Change.FIRMWARE, "loading firmware")
-
-    def restore() -> None:
-        if images.original and holley.raw("firmware-version") != before:
-            ImageTransfer(holley.meter, transfer.spec, "management").install(images.original, clock, timeouts.event)
-
-    changes.on_undo("the firmware", restore)
-    if images.original is None:
-        changes.cannot_undo(f"the meter may now run {images.update.version}: the lab names no original image")
+    version = holley.quantities.place(holley.spec("firmware-version").obis)
+    may_replace_firmware(transfer, device, [version], timeouts.event, holley.meter)
     holley.meter.close()
     try:
         transfer.install(images.update, clock, timeouts.event)

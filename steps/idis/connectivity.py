@@ -10,7 +10,7 @@ from pytest_bdd import given, parsers, then, when
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
 from meterbench.clients.modem import Modem
-from meterbench.clients.presence import answers, comes_up
+from meterbench.clients.presence import OnNetwork, answers, comes_up
 from meterbench.clients.sms_listener import SmsListener
 from meterbench.clock import Clock
 from meterbench.lab.lab_file import Timeouts
@@ -39,6 +39,7 @@ class Connectivity:
     local: Meter
     clock: Clock
     await_meter: Callable[[], None]
+    patience: float
     window_opens: float = 0
 
     def set_window(self, start: float, end: float) -> None:
@@ -58,12 +59,14 @@ class Connectivity:
     def _prepare(self) -> None:
         """Whatever was changed remotely before can be put back only when the meter is on the network again."""
         self.meter.close()
-        self.meter.changes.on_undo(f"the place of {self.meter.id} on its network", self.await_meter)
+        self.meter.will_put_back(f"the place of {self.meter.id} on its network", OnNetwork(patience=self.patience))
 
 
 @pytest.fixture
-def connectivity(meter: Meter, local_meter: Meter, clock: Clock, await_meter: Callable[[], None]) -> Connectivity:
-    return Connectivity(meter, local_meter, clock, await_meter)
+def connectivity(
+    meter: Meter, local_meter: Meter, clock: Clock, await_meter: Callable[[], None], timeouts: Timeouts
+) -> Connectivity:
+    return Connectivity(meter, local_meter, clock, await_meter, timeouts.event)
 
 
 def list_bench(meter: Meter, modem: Modem, listed: str) -> None:

@@ -20,8 +20,10 @@ from meterbench.results.checks import Inconclusive, NotApplicable, expect
 from meterbench.specs.obis import Obis
 from meterbench.specs.object_model import object_model
 from meterbench.specs.vocabulary import Change
+from steps.firmware_remedy import may_replace_firmware
 
 _OBJECTS = object_model("idis")
+_MARKS = _OBJECTS["firmware-version"].value, _OBJECTS["firmware-signature"].value
 _PRE_ESTABLISHED_PDU_SIZE = 1224
 
 
@@ -50,6 +52,7 @@ class Update:
     """One case's update. `before` is the firmware that ran when the case began."""
 
     transfer: ImageTransfer
+    device: Device
     images: FirmwareImages
     before: ActiveFirmware
     clock: Clock
@@ -70,23 +73,13 @@ class Update:
         meter.changes.cannot_undo(f"an image that {meter.id} held for later activation was overwritten")
 
     def may_activate(self) -> None:
-        meter, original = self.transfer.meter, self.images.original
-        if original is None:
-            meter.changes.cannot_undo(f"{meter.id} may now run {self.image.version}: the lab names no original image")
-            return
-
-        def restore() -> None:
-            self.settled_status()
-            if ActiveFirmware.of(meter) != self.before:
-                self.transfer.install(original, self.clock, self.patience)
-
-        meter.changes.on_undo(f"the firmware of {meter.id}", restore)
+        may_replace_firmware(self.transfer, self.device, _MARKS, self.patience)
 
 
 @pytest.fixture
 def firmware(meter: Meter, device: Device, clock: Clock, timeouts: Timeouts) -> Update:
     transfer = ImageTransfer(meter, _OBJECTS["image-transfer"], "management")
-    return Update(transfer, images_for(device), ActiveFirmware.of(meter), clock, timeouts.event)
+    return Update(transfer, device, images_for(device), ActiveFirmware.of(meter), clock, timeouts.event)
 
 
 def _numbers(text: str) -> list[int]:

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 import pytest
+from pydantic import Field
 from pytest_bdd import given, parsers, step, then, when
 
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
 from meterbench.clients.ntp_server import NtpServer, Request
+from meterbench.clients.safety.remedies import Remedy, loaded, stored
+from meterbench.clients.safety.site import Site
 from meterbench.clients.timeline import TOLERANCE, Timeline
 from meterbench.clients.waiting import poll
 from meterbench.clock import Clock
@@ -30,7 +33,7 @@ from meterbench.protocols.dlms.data import (
 )
 from meterbench.protocols.dlms.services import AccessResult
 from meterbench.results.checks import Inconclusive, NotApplicable, expect
-from meterbench.specs.obis import Obis
+from meterbench.specs.obis import Attribute, Obis
 from meterbench.specs.vocabulary import Change
 from meterbench.transports.trace import Exchange
 from steps.idis.playback import OBJECTS, TIME, shown
@@ -50,6 +53,27 @@ def _new_key() -> bytes:
 
 def _key_data(key_id: int, key: bytes) -> Data:
     return structure(Data(DataType.DOUBLE_LONG, key_id), octet_string(key))
+
+
+class NtpKeys(Remedy):
+    """They are written whatever the meter shows, since it may show the same for any keys."""
+
+    kind: str = "ntp-keys"
+    keys: str = Field(repr=False)
+
+    def put_back(self, site: Site) -> None:
+        old = loaded(self.keys)
+        site.meter.set(_KEYS, old, Change.KEYS)
+        shown = site.meter.read(_KEYS).result
+        if isinstance(shown, Data) and shown.type is DataType.ARRAY and _key_ids(shown) != _key_ids(old):
+            raise Refused("the meter took the old NTP keys and shows others", site.meter.last_exchange)
+
+    def covers(self, attribute: Attribute) -> bool:
+        return attribute == _KEYS
+
+
+def _key_ids(keys: Data) -> set[int]:
+    return {each.members(2)[0].integer for each in keys.items}
 
 
 @dataclass
@@ -80,7 +104,7 @@ class NtpLab:
             original = before if isinstance(before, Data) and before.type is DataType.ARRAY else None
             if original is None or original.items:
                 changes.cannot_undo("the NTP keys are put back only as far as the meter showed them")
-            changes.on_undo("the NTP keys", lambda: self.meter.set(_KEYS, original or array([]), Change.KEYS))
+            self.meter.will_put_back("the NTP keys", NtpKeys(keys=stored(original or array([]))))
         self.meter.set(_KEYS, array(keys), Change.KEYS)
 
     def synchronize(self) -> None:

@@ -65,7 +65,7 @@ class CalendarClient:
         """Put both calendars and the activation time back when the case ends, whatever changes them."""
         changes, what = self._meter.changes, f"calendar {self.spec.obis} of {self._meter.id or self._meter.link_url}"
         changes.require(Change.SETTINGS, "programming a calendar")
-        if not changes.will_undo(what):
+        if not changes.will_undo(what) and not changes.undoing:
             active, passive = self._parts("active"), self._parts("passive")
             activation = self._meter.get(self.spec.attribute(_ACTIVATION_TIME))
             remedy = self.remedy(

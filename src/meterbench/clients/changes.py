@@ -14,13 +14,18 @@ class UndeclaredChange(Exception):
     """A step tried a kind of change that its scenario is not tagged with. This is the bench's own fault."""
 
 
+class NotPermitted(UsageError):
+    """The case may not go on with this device, and is not run."""
+
+
 class Changes:
-    """Only hardware has a `journal`."""
+    """Only hardware has a `journal`, and fewer kinds `permitted` than all."""
 
     def __init__(self, declared: Iterable[Change], journal: Journal | None = None, case: str = "") -> None:
         self.journal = journal
         self.irreversible: list[str] = []
         self.undoing = False
+        self.permitted = frozenset(Change)
         self._declared, self._case = frozenset(declared), case
         self._undo: dict[str, Callable[[], object]] = {}
         self._remedies: dict[str, Remedy] = {}
@@ -32,6 +37,12 @@ class Changes:
     def require_one_of(self, kinds: Sequence[Change], what: str) -> None:
         if self._declared.isdisjoint(kinds):
             raise UndeclaredChange(f"{what} needs the tag @changes:{kinds[0]}")
+
+    def take_on(self, kind: Change, what: str) -> None:
+        """For a change that follows from the declaration, which no tag can know of."""
+        if kind not in self.permitted:
+            raise NotPermitted(f"{what} changes {kind}, which the lab does not allow")
+        self._declared |= {kind}
 
     def will_put_back(self, what: str, remedy: Remedy, *clients: object) -> None:
         """Call before the change. Only the first call for `what` counts, since it knows the original state.

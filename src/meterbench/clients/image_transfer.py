@@ -6,7 +6,6 @@ from contextlib import suppress
 from meterbench.clients.broadcasting import broadcast
 from meterbench.clients.errors import DeviceError, Refused
 from meterbench.clients.meter import Meter
-from meterbench.clients.safety.remedies import Values
 from meterbench.clock import Clock
 from meterbench.protocols.dlms.data import Data, WrongType, boolean, integer
 from meterbench.protocols.dlms.image_transfer import Image, TransferStatus, block_parameter, missing_blocks
@@ -51,10 +50,7 @@ class ImageTransfer:
         """The old value is put back when the case ends."""
         self.meter.changes.require(Change.FIRMWARE, "enabling image transfer")
         if (before := self.enabled()) != enabled:
-            remedy = Values.of(self.meter.id, {self.spec.attribute("image_transfer_enabled"): boolean(before)})
-            self.meter.changes.on_undo(
-                f"image_transfer_enabled of {self.meter.id}", lambda: self.switch(before), remedy
-            )
+            self.meter.will_write(self.spec.attribute("image_transfer_enabled"), boolean(before), self.client)
             self.switch(enabled)
 
     def invoke(self, name: str, parameter: Data | None = None) -> AccessResult:

@@ -1,9 +1,12 @@
 """One M-Bus channel of a meter, over DLMS."""
 
+from dataclasses import replace
 from datetime import datetime
 
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
+from meterbench.clients.safety.remedies import Remedy
+from meterbench.clients.safety.site import Site
 from meterbench.clients.settings import try_change
 from meterbench.clients.submeter import GAS, READING_DIB, Submeter
 from meterbench.clients.submeter_bus import SubmeterBus
@@ -21,6 +24,27 @@ _OBJECTS = object_model("idis")
 _MANUFACTURER = manufacturer_code("MBH")
 _QUICK_PERIOD = 60
 _OUT_OF_RIGHTS = (AccessResult.READ_WRITE_DENIED, AccessResult.OBJECT_UNDEFINED, AccessResult.SCOPE_OF_ACCESS_VIOLATED)
+
+
+class InstalledSubmeter(Remedy):
+    """The channel was free. After a crash the bench plays the submeter anew, so that it can be told to leave."""
+
+    kind: str = "submeter"
+    channel: int
+    patience: float
+
+    def put_back(self, site: Site) -> None:
+        meter, bus = site.meter, site.get(SubmeterBus)
+        channel = MBusChannel(meter, bus, self.channel, site.clock, self.patience)
+        if (address := channel.read("primary_address").integer) == UNCONFIGURED:
+            return
+        if not bus.submeters:
+            bus.submeters.append(replace(channel.submeter, address=address))
+        for each in bus.submeters:
+            each.silent = False
+        channel.invoke("slave_deinstall")
+        if poll(site.clock, lambda: channel.read("primary_address").integer, lambda left: not left, self.patience):
+            raise Refused("the channel keeps its primary address after slave_deinstall", meter.last_exchange)
 
 
 class MBusChannel:
@@ -54,7 +78,8 @@ class MBusChannel:
         wanted = structure(octet_string(READING_DIB), octet_string(bytes([self.submeter.vif])))
         try_change(meter, self.client.attribute("capture_definition"), array([wanted]))
         meter.changes.cannot_undo(f"M-Bus channel {self.number} may keep the identity and values of a bench submeter")
-        meter.changes.on_undo(f"the submeter on channel {self.number} of {meter.id or 'the meter'}", self._remove)
+        remedy = InstalledSubmeter(channel=self.number, patience=self._timeout)
+        meter.will_put_back(f"the submeter on channel {self.number} of {meter.id or 'the meter'}", remedy, self.bus)
         self.bus.submeters.append(self.submeter)
         address = next(each for each in PRIMARY_ADDRESSES if each not in used.values())
         if (result := self.invoke("slave_install", unsigned(address))) in _OUT_OF_RIGHTS:
@@ -82,11 +107,3 @@ class MBusChannel:
         # The answer takes half a second on the bus, and the meter has to store it.
         self._clock.sleep(3)
         return read
-
-    def _remove(self) -> None:
-        self.submeter.silent = False
-        if self.read("primary_address").integer == UNCONFIGURED:
-            return
-        self.invoke("slave_deinstall")
-        if poll(self._clock, lambda: self.read("primary_address").integer, lambda left: not left, self._timeout):
-            raise Refused("the channel keeps its primary address after slave_deinstall", self.meter.last_exchange)

@@ -281,6 +281,7 @@ class Meter:
 
     def _placed(self, remedy: Remedy) -> Remedy:
         remedy.device, remedy.link = self.id, "" if self._link.url == self._counted_at else self._link.url
+        remedy.routes = dict(self.routes)
         return remedy
 
     def _journal_old_value(self, attribute: Attribute, kind: Change) -> None:

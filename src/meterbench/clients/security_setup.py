@@ -1,19 +1,19 @@
 """A meter's security setup object: its policy and its keys, changed so that the meter stays reachable."""
 
-from contextlib import suppress
 from dataclasses import replace
-from typing import Literal
+from typing import Literal, get_args
 
 from meterbench.clients.association import Association
-from meterbench.clients.errors import DeviceError, Refused
+from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
 from meterbench.clients.probing import Outcome, outcome_of
-from meterbench.clients.safety.remedies import OldKey, OldPolicy
+from meterbench.clients.safety.remedies import OldKey, OldPolicy, SameKey
 from meterbench.protocols.dlms.data import Data, DataType, enum, octet_string
 from meterbench.protocols.dlms.security import Keys, Protection
 from meterbench.protocols.dlms.security_setup import (
     KeyId,
     key_transfer_parameter,
+    policy_protection,
     policy_value,
     wrap_key,
     wrap_key_with_wrong_check,
@@ -23,7 +23,6 @@ from meterbench.specs.interface_classes import interface_class
 from meterbench.specs.obis import Obis
 from meterbench.specs.object_model import ObjectSpec, object_model
 from meterbench.specs.vocabulary import Change
-from meterbench.transports.errors import LinkError
 
 CLIENT = "management"
 _UNDEFINED_KEY_ID = 200
@@ -71,20 +70,18 @@ class SecuritySetup:
         return outcome
 
     def preserve_policy(self) -> None:
-        before = self.policy()
-
-        def restore() -> None:
-            if not self._opens_with(self.original.keys):
-                self.meter.clients[CLIENT] = replace(self.original, protection=Protection.NONE)
-            if self.policy() != before and self._activate(before).refused:
-                self._activate(before, "attribute")
-            self.use(self.original.keys)
-            if self.policy() != before:
-                raise Refused("the meter does not take its old policy back")
-
         self.meter.changes.require(Change.KEYS, "changing the security policy")
-        remedy = OldPolicy(device=self.meter.id, obis=str(self.spec.obis), version=self.version, policy=before)
-        self.meter.changes.on_undo(f"the security policy of {self.meter.id}", restore, remedy)
+        remedy = OldPolicy(obis=str(self.spec.obis), version=self.version, policy=self.policy())
+        self.meter.will_put_back(f"the security policy of {self.meter.id}", remedy)
+
+    def put_back_policy(self, policy: int) -> None:
+        for way in get_args(Way):
+            if self.policy() != policy and not self._activate(policy, way).refused:
+                protection = policy_protection(policy, self.version)
+                if protection is not None:
+                    self.meter.clients[CLIENT] = replace(self.original, protection=protection)
+        if self.policy() != policy:
+            raise Refused(f"the meter does not take back the policy {policy}")
 
     def wrapped_key(self, key_id: KeyId, key: bytes) -> tuple[Data, bytes]:
         """The parameter of a key transfer, and its secret part."""
@@ -93,22 +90,29 @@ class SecuritySetup:
         wrapped = wrap_key(key, self.original.master_key)
         return key_transfer_parameter(key_id, wrapped), wrapped
 
-    def preserve_other_key(self, key_id: KeyId, old: bytes, setup: ObjectSpec | None = None) -> None:
-        """For a key that the management client does not use itself: `old` is sent again when the case ends."""
+    def preserve_other_key(self, key_id: KeyId, old: bytes, setup: ObjectSpec | None = None, client: str = "") -> None:
+        """For a key that the management client does not use itself: `old` is sent again when the case ends.
 
-        def restore() -> None:
-            self.meter.close()
-            if (outcome := self.transfer(key_id, old, setup)).refused:
-                raise Refused(f"the old key got {outcome.text}")
-
-        what = f"the {key_id.words} key of {(setup or self.spec).obis} in {self.meter.id}"
-        self.meter.changes.require(Change.KEYS, "transferring a key")
-        remedy = OldKey(device=self.meter.id, obis=str((setup or self.spec).obis), key_id=key_id, old=old.hex())
-        self.meter.changes.on_undo(f"{what}, which may now be the lab's spare_key,", restore, remedy)
+        `client` is the one that gets in with it, and so shows that it is back.
+        """
+        obis = str((setup or self.spec).obis)
+        what = f"the {key_id.words} key of {obis} in {self.meter.id}"
+        self._preserve_key(what, OldKey(obis=obis, key_id=key_id, old=old.hex(), client=client))
         self.meter.changes.cannot_undo(f"{what} was replaced and put back, so its frame counter may have restarted")
 
+    def preserve_master_key(self) -> None:
+        """Before the spare key takes its place."""
+        old, new = self.original.master_key, self.original.spare_key
+        assert old is not None and new is not None
+        remedy = OldKey(obis=str(self.spec.obis), key_id=KeyId.MASTER, old=old.hex(), new=new.hex())
+        self._preserve_key(f"the master key of {self.meter.id}", remedy)
+
     def transfer(self, key_id: KeyId, key: bytes, setup: ObjectSpec | None = None) -> Outcome:
-        self.meter.changes.require(Change.KEYS, "transferring a key")
+        changes, held = self.meter.changes, self.original
+        changes.require(Change.KEYS, "transferring a key")
+        if setup is None and key == {KeyId.MASTER: held.master_key, KeyId.BROADCAST: held.broadcast_key}.get(key_id):
+            what = f"{self.meter.id} may have been sent the lab's {key_id.words} key, which it should have had"
+            changes.in_case_of_crash(what, SameKey(device=self.meter.id, obis=str(self.spec.obis)))
         return self._invoke("key_transfer", *self.wrapped_key(key_id, key), setup=setup)
 
     def transfer_spare(self, key_id: KeyId, defect: str | None = None, stay: bool = False) -> Outcome:
@@ -126,10 +130,8 @@ class SecuritySetup:
             "a parameter of the wrong type": octet_string(wrapped),
         }[defect]
         changes, what = self.meter.changes, f"the {key_id.words} key of {self.meter.id}"
-        changes.require(Change.KEYS, "transferring a key")
         old: bytes = getattr(self.original.keys, key_id.words)
-        remedy = OldKey(device=self.meter.id, obis=str(self.spec.obis), key_id=key_id, old=old.hex(), new=spare.hex())
-        changes.on_undo(f"{what}, which may now be the lab's spare_key,", lambda: self._restore(key_id), remedy)
+        self._preserve_key(what, OldKey(obis=str(self.spec.obis), key_id=key_id, old=old.hex(), new=spare.hex()))
         self.meter.will_send_key(spare)
         outcome = self._invoke("key_transfer", parameter, wrapped, stay=stay)
         if not outcome.refused and defect is None:
@@ -144,6 +146,10 @@ class SecuritySetup:
 
     def use(self, keys: Keys | None) -> None:
         self.meter.clients[CLIENT] = replace(self.original, keys=keys)
+
+    def _preserve_key(self, what: str, remedy: OldKey) -> None:
+        self.meter.changes.require(Change.KEYS, "transferring a key")
+        self.meter.will_put_back(f"{what}, which may now be the lab's spare_key,", remedy)
 
     def _activate(self, policy: int, way: Way = "method", protected: bool = True) -> Outcome:
         client = self.meter.client_named(CLIENT)
@@ -177,25 +183,3 @@ class SecuritySetup:
             # Meters differ on whether a change holds at once or from the next association, so this one uses no key.
             if not stay:
                 association.release(protected=False)
-
-    def _restore(self, key_id: KeyId) -> None:
-        original, master = self.original.keys, self.original.master_key
-        assert original is not None and master is not None
-        expected_changed = self.meter.clients[CLIENT].keys != original
-        if not expected_changed and self._opens_with(original):
-            return
-        if self._opens_with(self.keys_with_spare(key_id)):
-            wrapped = wrap_key(getattr(original, key_id.words), master)
-            # Whatever the answer, the next association shows which key the meter has.
-            with suppress(DeviceError):
-                self._invoke("key_transfer", key_transfer_parameter(key_id, wrapped), wrapped)
-        # This also lifts the meter's receive counter above all that the bench has used under the old key.
-        if not self._opens_with(original):
-            raise Refused("the meter does not accept the old key")
-
-    def _opens_with(self, keys: Keys | None) -> bool:
-        self.use(keys)
-        with suppress(DeviceError, LinkError):
-            self.meter.associate(CLIENT)
-            return True
-        return False

@@ -19,6 +19,8 @@ from meterbench.clients.safety.access import restore_access, restore_secure_keys
 from meterbench.clients.safety.journal import Entry, Journal
 from meterbench.clients.safety.remedies import AccessRemedy, Remedy, Stage, Unknown, remedy_from
 from meterbench.clients.safety.site import Site
+from meterbench.clients.submeter_bus import SubmeterBus
+from meterbench.lab.equipment.mbus import MBusSlavePort
 from meterbench.lab.lab_file import Device, Timeouts
 from meterbench.plugins import import_all
 from meterbench.protocols.stg.statuses import RequestStatus
@@ -133,7 +135,8 @@ class Restorer:
                 return
         try:
             # An emulated meter under a concentrator ended with its case.
-            if not self._part(key).emulated:
+            if not (key and self._part(key).emulated):
+                self._route(key, link, entries)
                 work(link)
                 outcome.restored += [each.what.rstrip(",") for each in entries]
         except Exception as error:
@@ -144,7 +147,17 @@ class Restorer:
                     self._out_of_reach[key] = str(error)
                 return
             outcome.lasting += texts
+        if not remedy.needs_identity:
+            # It may have brought the device back.
+            self._doubts = {link: doubt for link, doubt in self._doubts.items() if not doubt}
         journal.settle(entries)
+
+    def _route(self, key: str, link: str, entries: list[Entry]) -> None:
+        """Each client goes to the port at which it was."""
+        routes = {client: url for each in entries if each.remedy for client, url in each.remedy.routes.items()}
+        if (routes or (key, link) in self._meters) and (meter := self._meter(key, link)).routes != routes:
+            meter.close()
+            meter.routes = routes
 
     def _doubt(self, link: str) -> str:
         if link not in self._doubts:
@@ -200,6 +213,16 @@ class Restorer:
         settings = LinkSettings(han.link or "", self._name, self._trace, self._timeouts.reply, 0, han.address)
         return stack.enter_context(closing(HanClient(open_link(settings), self._changes, RearmHistory(), han.gap)))
 
+    def _submeter_port(self, key: str) -> MBusSlavePort:
+        if not (converter := self._part(key).equipped_with(MBusSlavePort)):
+            raise LookupError("the lab no longer has the mbus-slave")
+        return converter
+
+    def _submeter_bus(self, key: str, stack: ExitStack) -> SubmeterBus:
+        bus = SubmeterBus(self._trace, key or self._name, [])
+        stack.enter_context(bus.serving(self._submeter_port(key).serial_port))
+        return bus
+
     def _await(self, key: str) -> None:
         """A device whose mains has just come back needs time to start."""
         with suppress(Exception):
@@ -229,6 +252,7 @@ class Restorer:
                 Concentrator: lambda: self._concentrator,
                 HanClient: lambda: self._han(key, stack),
                 Device: lambda: self._part(key),
+                SubmeterBus: lambda: self._submeter_bus(key, stack),
                 Timeouts: lambda: self._timeouts,
             }
             remedy.put_back(_NewSite(makers))

@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
+from meterbench.clients.safety.remedies import ObjectRemedy
+from meterbench.clients.safety.site import Site
 from meterbench.protocols.dlms.data import Data, DataType, double_long_unsigned, integer, octet_string, structure
 from meterbench.protocols.dlms.services import AccessResult, ActionOutcome
-from meterbench.specs.object_model import ObjectSpec
+from meterbench.specs.object_model import ObjectSpec, object_model
 from meterbench.specs.vocabulary import Change
 
 
@@ -21,6 +23,17 @@ class Message(NamedTuple):
 
     def to_data(self) -> Data:
         return structure(double_long_unsigned(self.id), octet_string(self.payload))
+
+
+class EmptyQueue(ObjectRemedy):
+    kind: str = "empty-queue"
+
+    def put_back(self, site: Site) -> None:
+        spec = next(each for each in object_model("energa").values() if str(each.obis) == self.obis)
+        queue = MessageQueue(site.meter, spec)
+        queue.reset()
+        if queue.messages():
+            raise Refused("the queue has messages after its reset", site.meter.last_exchange)
 
 
 class MessageQueue:
@@ -70,4 +83,4 @@ class MessageQueue:
         if self.read("last_enqueued_message_id").integer or self.messages():
             changes.cannot_undo(f"{what} lost its messages and its last id")
             self.reset()
-        changes.on_undo(what, self.reset)
+        self.meter.will_put_back(what, EmptyQueue(obis=str(self.spec.obis)))

@@ -9,18 +9,16 @@ from meterbench.clients.association import Credentials
 from meterbench.clients.errors import DeviceError, Refused
 from meterbench.clients.meter import Meter
 from meterbench.clients.meter_keys import MeterKeys
+from meterbench.clients.passwords import write_password
 from meterbench.clients.safety.remedies import AccessRemedy, OldKey, OldPassword, OldPolicy, SecureKeys, loaded
 from meterbench.clients.secure_clients import SECURED
-from meterbench.clients.security_setup import CLIENT, SecuritySetup, Way
+from meterbench.clients.security_setup import CLIENT, SecuritySetup
 from meterbench.protocols.dlms.acse import Mechanism
 from meterbench.protocols.dlms.security import Protection
-from meterbench.protocols.dlms.security_setup import KeyId, policy_protection
+from meterbench.protocols.dlms.security_setup import KeyId
 from meterbench.specs.dtc_security import CLIENTS, SECRETS
 from meterbench.specs.obis import Obis
-from meterbench.specs.vocabulary import Change
 from meterbench.transports.errors import LinkClosed, Silence
-
-_WAYS: tuple[Way, ...] = ("method", "attribute")
 
 
 def restore_access(meter: Meter, remedies: Sequence[AccessRemedy]) -> None:
@@ -34,17 +32,20 @@ def restore_access(meter: Meter, remedies: Sequence[AccessRemedy]) -> None:
     declared = _client(meter, CLIENT)
     if keys and not (declared.keys and declared.master_key):
         raise Refused("the lab lacks the management client's keys or its master_key")
-    own = [each for each in keys if each.new]
+    masters = [each for each in keys if each.key_id == KeyId.MASTER]
+    own = [each for each in keys if each.new and each not in masters]
     for key in own:
         meter.will_send_key(bytes.fromhex(key.new or ""))
     _find(meter, CLIENT, _candidates(declared, own, bool(policies)))
+    for key in masters:
+        _restore_master_key(meter, key)
     for key in own:
         _restore_own_key(meter, key)
     for policy in policies:
-        _restore_policy(meter, policy)
+        SecuritySetup(meter, Obis.parse(policy.obis), policy.version).put_back_policy(policy.policy)
     for key in keys:
-        if not key.new and (outcome := _send_old(meter, key)):
-            raise Refused(f"the old key got {outcome}")
+        if not key.new:
+            _restore_other_key(meter, key)
 
 
 def restore_secure_keys(meter: Meter, remedy: SecureKeys) -> MeterKeys:
@@ -65,9 +66,17 @@ def _client(meter: Meter, name: str) -> Credentials:
 
 def _candidates(declared: Credentials, own: list[OldKey], any_policy: bool) -> Iterable[Credentials]:
     protections = dict.fromkeys([declared.protection, *(Protection.__members__.values() if any_policy else ())])
-    choices = [[(KeyId(key.key_id).words, bytes.fromhex(each or "")) for each in (key.old, key.new)] for key in own]
+    choices = []
+    for key in own:
+        name, either = KeyId(key.key_id).words, (bytes.fromhex(key.old), bytes.fromhex(key.new or ""))
+        choices.append([(name, each) for each in _likelier_first(either, getattr(declared.keys, name))])
     for protection, choice in product(protections, product(*choices)):
         yield replace(declared, protection=protection, keys=declared.keys and replace(declared.keys, **dict(choice)))
+
+
+def _likelier_first(secrets: Iterable[bytes], believed: bytes | None) -> list[bytes]:
+    """Each wrong try counts towards a lock-out."""
+    return sorted(secrets, key=lambda each: each != believed)
 
 
 def _find(meter: Meter, name: str, candidates: Iterable[Credentials]) -> None:
@@ -109,24 +118,40 @@ def _send_old(meter: Meter, key: OldKey) -> str:
     return outcome.text if outcome.refused else ""
 
 
-def _restore_policy(meter: Meter, old: OldPolicy) -> None:
-    setup = SecuritySetup(meter, Obis.parse(old.obis), old.version)
-    protection = policy_protection(old.policy, old.version)
-    for way in _WAYS:
-        if protection is not None and setup.policy() != old.policy:
-            setup.change_policy(protection, way)
-    if setup.policy() != old.policy:
-        raise Refused(f"the meter does not take back the policy {old.policy}")
+def _restore_other_key(meter: Meter, key: OldKey) -> None:
+    if refusal := _send_old(meter, key):
+        raise Refused(f"the old key got {refusal}")
+    if key.client and (held := _client(meter, key.client)).keys:
+        old = {KeyId(key.key_id).words: bytes.fromhex(key.old)}
+        meter.clients[key.client] = replace(held, keys=replace(held.keys, **old))
+        meter.associate(key.client)
+
+
+def _restore_master_key(meter: Meter, key: OldKey) -> None:
+    """It cannot be read. The meter shows that it has it by taking a key that is wrapped with it."""
+    setup, old = SecuritySetup(meter, Obis.parse(key.obis), 0), bytes.fromhex(key.old)
+    held = setup.original
+    if not (held.keys and held.keys.authentication):
+        raise Refused("the lab lacks the management client's authentication key")
+    setup.original = replace(held, master_key=bytes.fromhex(key.new or ""))
+    setup.transfer(KeyId.MASTER, old)
+    setup.original = replace(held, master_key=old)
+    if setup.transfer(KeyId.AUTHENTICATION, held.keys.authentication).refused:
+        raise Refused("the meter takes no key that is wrapped with the old master key")
 
 
 def _restore_passwords(meter: Meter, passwords: list[OldPassword]) -> None:
     """All are found first, since one client changes the passwords of the others."""
     for each in passwords:
         client, either = _client(meter, each.client), (loaded(each.old.value).octets, bytes.fromhex(each.new))
-        _find(meter, each.client, (replace(client, password=password) for password in either))
+        _find(
+            meter,
+            each.client,
+            (replace(client, password=password) for password in _likelier_first(either, client.password)),
+        )
     for each in passwords:
-        old = loaded(each.old.value)
-        if meter.clients[each.client].password != old.octets:
-            meter.set(each.old.attribute, old, Change.KEYS)
-            meter.clients[each.client] = replace(meter.clients[each.client], password=old.octets)
+        old = loaded(each.old.value).octets
+        if meter.clients[each.client].password != old:
+            if (outcome := write_password(meter, each.client, each.old.attribute, old, each.writer)).refused:
+                raise Refused(f"the old password got {outcome.text}")
             meter.associate(each.client)

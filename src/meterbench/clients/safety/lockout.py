@@ -7,11 +7,11 @@ from typing import Literal
 from pydantic import BaseModel
 
 from meterbench.clients.association import Credentials
+from meterbench.clients.changes import NotPermitted
 from meterbench.clients.safety.private_files import read_private, write_private
-from meterbench.user_input import UsageError
 
 
-class LockoutNear(UsageError):
+class LockoutNear(NotPermitted):
     """One more failed attempt would be one too many."""
 
 

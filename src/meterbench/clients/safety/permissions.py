@@ -1,5 +1,7 @@
 """Judges each SET and ACTION by its bytes, so that no step gets past the permissions or the journal."""
 
+from typing import NamedTuple, Self
+
 from meterbench.clients.association import Association, Credentials, Proposal, Reply
 from meterbench.clients.changes import Changes, UndeclaredChange
 from meterbench.clients.counters import InvocationCounter
@@ -16,7 +18,7 @@ from meterbench.transports.trace import Entry
 
 _SET_AND_ACTION = (b"\xc1", b"\xc3")
 _REPLY_TO_HLS, _SECRET, _KEY_TRANSFER, _SECURITY_ACTIVATE = (15, 1), (15, 7), (64, 2), (64, 1)
-_SHIFT_TIME, _NO_SHIFT = (8, 6), Data(DataType.LONG, 0)
+_SHIFT_TIME = (8, 6)
 # By class and number: the kinds of which a case needs one. Anything else needs a permission of any kind.
 _WRITES = {(8, 2): (Change.CLOCK,), _SECRET: (Change.KEYS,)}
 _ACTIONS = {
@@ -31,58 +33,75 @@ _ACTIONS = {
 }
 
 
-def vet(plain: bytes, changes: Changes, device: str, credentials: Credentials) -> None:
-    """Call before a request is sent."""
+class Call(NamedTuple):
+    """`parameter` is as much of it as has been sent, or None if it cannot be told from those of other methods."""
+
+    method: Method
+    parameter: bytes | None
+
+    @classmethod
+    def of(cls, method: Method, parameter: Data | None) -> Self:
+        return cls(method, axdr.encode(parameter) if parameter else None)
+
+
+def kinds_for(target: Attribute | Method) -> tuple[Change, ...]:
+    """Those of which a case needs one to write or invoke it. With none, any kind will do."""
+    return (_WRITES if isinstance(target, Attribute) else _ACTIONS).get((target.class_id, target.number), ())
+
+
+def kinds_for_call(call: Call, credentials: Credentials) -> tuple[Change, ...]:
+    """A parameter that leaves the meter as it is needs no special kind."""
+    idle = {
+        _SHIFT_TIME: [Data(DataType.LONG, 0)],
+        _SECURITY_ACTIVATE: [enum(policy_value(credentials.protection, version)) for version in (0, 1)],
+    }.get((call.method.class_id, call.method.number), [])
+    if call.parameter is not None and any(axdr.encode(each).startswith(call.parameter) for each in idle):
+        return ()
+    return kinds_for(call.method)
+
+
+def vet(
+    plain: bytes, changes: Changes, device: str, credentials: Credentials, begun: Call | None = None
+) -> Call | None:
+    """Call before a request is sent. It returns the call whose next block is due, to be given back as `begun`."""
     if plain[:1] not in _SET_AND_ACTION:
-        return
+        return begun
     message = apdu.decode(plain)[0]
-    for target in _targets(message):
-        place = target.class_id, target.number
-        if isinstance(target, Attribute):
-            changes.require_one_of(_WRITES.get(place, tuple(Change)), f"writing {target}")
-            _journal_write(target, changes, device)
-        elif place != _REPLY_TO_HLS:
-            idle = place == _SECURITY_ACTIVATE and _asks_for_present_policy(message, credentials)
-            idle |= place == _SHIFT_TIME and _shifts_by_nothing(message)
-            changes.require_one_of((not idle and _ACTIONS.get(place)) or tuple(Change), f"invoking {target}")
-            _journal_action(target, changes, device)
+    for attribute in _written(message):
+        changes.require_one_of(kinds_for(attribute) or tuple(Change), f"writing {attribute}")
+        _journal_write(attribute, changes, device)
+    calls = _calls(message, begun)
+    for call in calls:
+        if (call.method.class_id, call.method.number) != _REPLY_TO_HLS:
+            changes.require_one_of(kinds_for_call(call, credentials) or tuple(Change), f"invoking {call.method}")
+            _journal_action(call.method, changes, device)
+    if isinstance(message, xdlms.ActionRequestFirstBlock | xdlms.ActionRequestBlock):
+        return None if message.block.last else next(iter(calls), None)
+    return begun
 
 
-def _targets(message: Apdu | None) -> list[Attribute | Method]:
+def _written(message: Apdu | None) -> list[Attribute]:
     match message:
         case xdlms.SetRequest() | xdlms.SetRequestFirstBlock():
             return [message.reference.attribute]
         case xdlms.SetRequestWithList() | xdlms.SetRequestWithListFirstBlock():
             return [each.attribute for each in message.references]
-        case xdlms.ActionRequest() | xdlms.ActionRequestFirstBlock():
-            return [message.method]
-        case xdlms.ActionRequestWithList() | xdlms.ActionRequestWithListFirstBlock():
-            return list(message.methods)
     return []
 
 
-def _asks_for_present_policy(message: Apdu | None, credentials: Credentials) -> bool:
-    present = [enum(policy_value(credentials.protection, version)) for version in (0, 1)]
+def _calls(message: Apdu | None, begun: Call | None) -> list[Call]:
     match message:
         case xdlms.ActionRequest():
-            return message.value in present
-        case xdlms.ActionRequestWithList():
-            return all(value in present for value in message.values)
+            return [Call.of(message.method, message.value)]
+        case xdlms.ActionRequestWithList() if len(message.methods) == len(message.values):
+            return list(map(Call.of, message.methods, message.values))
+        case xdlms.ActionRequestWithList() | xdlms.ActionRequestWithListFirstBlock():
+            return [Call(each, None) for each in message.methods]
         case xdlms.ActionRequestFirstBlock():
-            # An enum's first block may hold no more than its tag, which asks for nothing yet.
-            return len(message.block.content) < 2 or message.block.content[1] in [each.value for each in present]
-    return False
-
-
-def _shifts_by_nothing(message: Apdu | None) -> bool:
-    match message:
-        case xdlms.ActionRequest():
-            return message.value == _NO_SHIFT
-        case xdlms.ActionRequestWithList():
-            return all(value == _NO_SHIFT for value in message.values)
-        case xdlms.ActionRequestFirstBlock():
-            return axdr.encode(_NO_SHIFT).startswith(message.block.content)
-    return False
+            return [Call(message.method, message.block.content)]
+        case xdlms.ActionRequestBlock() if begun:
+            return [Call(begun.method, (begun.parameter or b"") + message.block.content)]
+    return []
 
 
 def _journal_write(attribute: Attribute, changes: Changes, device: str) -> None:
@@ -116,11 +135,15 @@ class VettedAssociation(Association):
     ) -> None:
         super().__init__(link, credentials, counter, proposal)
         self._changes, self._device = changes, device
+        self._begun: Call | None = None
 
     def exchange(self, request: bytes, note: str, secret: bytes | None = None, plain: bytes = b"") -> Reply:
-        vet(plain or request, self._changes, self._device, self.credentials)
+        self._vet(plain or request)
         return super().exchange(request, note, secret, plain)
 
     def send_unconfirmed(self, request: Apdu, note: str) -> Entry:
-        vet(request.encode(), self._changes, self._device, self.credentials)
+        self._vet(request.encode())
         return super().send_unconfirmed(request, note)
+
+    def _vet(self, plain: bytes) -> None:
+        self._begun = vet(plain, self._changes, self._device, self.credentials, self._begun)

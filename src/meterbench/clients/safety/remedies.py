@@ -44,7 +44,7 @@ class Remedy(BaseModel):
     """A subclass gives `kind` a name of its own, under which journals hold it. Fields added later need defaults.
 
     `device` is the id of a concentrator or of one of its meters; a meter on its own needs none. `link` is that of
-    another port of the meter, if the change went by it.
+    another port of the meter, if the change went by it, and `routes` has by address those of single clients.
     """
 
     model_config = ConfigDict(defer_build=True)
@@ -55,6 +55,7 @@ class Remedy(BaseModel):
     kind: str = ""
     device: str = ""
     link: str = ""
+    routes: dict[int, str] = {}
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -181,14 +182,13 @@ class OldKey(AccessRemedy):
 
 
 class OldPassword(AccessRemedy):
-    """`writer` is the client that changes it, if not the one with the most rights. `route` is the client's own link."""
+    """`writer` is the client that changes it, if not the one with the most rights."""
 
     kind: str = "password"
     client: str
     old: OldValue
     new: str = Field(repr=False)
     writer: str = ""
-    route: str = ""
 
     def covers(self, attribute: Attribute) -> bool:
         return self.old.attribute == attribute
@@ -208,6 +208,16 @@ class Lasting(Remedy):
     """It cannot be put back, or need not be. After a crash it is named, and stops no later case."""
 
     kind: str = "lasting"
+
+
+class SameKey(Lasting):
+    """A key was sent that the lab says the meter has. `obis` is the security setup."""
+
+    kind: str = "same-key"
+    obis: str
+
+    def covers_keys_of(self, setup: Obis) -> bool:
+        return str(setup) == self.obis
 
 
 class OnTheBench(Remedy):
