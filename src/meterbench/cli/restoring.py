@@ -3,6 +3,7 @@
 from meterbench.results.text import harmless
 from meterbench.results.verdicts import ExitStatus
 from meterbench.runner.custody import Custody
+from meterbench.runner.host_journals import restore_on
 from meterbench.runner.plan import RunOptions, lab_of
 from meterbench.runner.ward import Ward
 from meterbench.user_input import UsageError, unknown
@@ -12,17 +13,16 @@ def restore_lab(options: RunOptions, forget: bool, host: str | None) -> ExitStat
     if not (options.lab or options.link):
         raise UsageError("give the --lab, or the --profile and --link, of the run that was cut short")
     lab = lab_of(options)
-    elsewhere = [name for name, device in lab.devices.items() if device.host and device.host != host]
-    for name in elsewhere:
-        print(f"{name}: its journal is on its host; run this there, with --host {lab.devices[name].host}")
     here = [name for name, device in lab.devices.items() if device.host == host]
     if host and host not in lab.hosts:
         raise unknown("host", host, lab.hosts)
     with Custody(lab, here) as custody:
         sound = [_restore(custody, ward, forget) for ward in custody.wards.values()]
-    if not sound and not elsewhere:
+    for name in dict.fromkeys(device.host for device in lab.devices.values() if device.host and not host):
+        sound.append(restore_on(name, lab, options, forget))
+    if not sound:
         print("The lab has only emulators, which need no restoring.")
-    return ExitStatus.ALL_WELL if all(sound) and (host or not elsewhere) else ExitStatus.INCOMPLETE
+    return ExitStatus.ALL_WELL if all(sound) else ExitStatus.INCOMPLETE
 
 
 def _restore(custody: Custody, ward: Ward, forget: bool) -> bool:
