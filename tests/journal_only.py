@@ -11,15 +11,17 @@ import json
 import sys
 import tempfile
 from contextlib import ExitStack, closing, redirect_stdout, suppress
+from functools import cached_property
 from pathlib import Path
 
 import pytest
+import serial
 
 from meterbench.clients.changes import Changes
 from meterbench.clients.safety import permissions
 from meterbench.clients.safety.journal import Content, Journal
+from meterbench.clients.submeter_bus import SubmeterBus
 from meterbench.emulators.meter.objects import Denied
-from meterbench.lab.equipment.mbus import MBusSlavePort
 from meterbench.runner import rig
 from meterbench.runner.bench_files import ROOT, SUITES
 from meterbench.runner.restoring import Restorer, meter_of
@@ -44,7 +46,7 @@ def state_of(meter):
         state |= {f"{name} client": each for name, each in meter.clients.items()}
         state |= {f"stimulus {name}": meter.state_of(name) for name in STIMULI}
         for name, each in meter.objects.items():
-            whole = each.spec.interface.id in WHOLE_CLASSES or name in FOLLOWERS
+            whole = (each.spec.interface.id in WHOLE_CLASSES and name != "previous-breaker") or name in FOLLOWERS
             for attribute in each.spec.interface.attributes:
                 rights = each.spec.rights.get(attribute, {}).values()
                 wanted = whole or any("w" in letters for letters in rights) or attribute == "primary_address"
@@ -70,8 +72,13 @@ class EmulatorRestorer(Restorer):
     def _release(self, key, stimulus):
         self.station.provider(stimulus, STIMULI[stimulus].states[0])
 
-    def _submeter_port(self, key):
-        return MBusSlavePort(serial_port=self.station.places["mbus"])
+    @cached_property
+    def _submeter_bus(self):
+        port, bus = self.station.places["mbus"], SubmeterBus(self._trace, self._name, [])
+        # A pseudo-terminal has no parity, and refuses settings that differ from its own in nothing else.
+        serial.Serial(port, 9600).close()
+        self._stack.enter_context(bus.serving(port))
+        return bus
 
 
 class Cut(Exception):

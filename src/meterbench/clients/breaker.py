@@ -27,13 +27,13 @@ class BreakerPosition(ObjectRemedy):
     move_seconds: float
 
     def put_back(self, site: Site) -> None:
-        breaker = self.client()(site.meter, self.spec(self.class_id), site.clock, move_seconds=self.move_seconds)
+        breaker = self.client(site)
         breaker._reach(ControlState(self.state), self.mode)
         if (breaker.state(), breaker.mode()) != (self.state, self.mode):
             raise Refused("the meter took the old state and mode, and reads others", site.meter.last_exchange)
 
-    def client(self) -> "type[Breaker]":
-        return Breaker
+    def client(self, site: Site) -> "Breaker":
+        return Breaker(site.meter, self.spec(self.class_id), site.clock, move_seconds=self.move_seconds)
 
 
 class Breaker:

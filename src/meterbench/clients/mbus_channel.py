@@ -1,6 +1,5 @@
 """One M-Bus channel of a meter, over DLMS."""
 
-from dataclasses import replace
 from datetime import datetime
 
 from meterbench.clients.errors import Refused
@@ -27,19 +26,23 @@ _OUT_OF_RIGHTS = (AccessResult.READ_WRITE_DENIED, AccessResult.OBJECT_UNDEFINED,
 
 
 class InstalledSubmeter(Remedy):
-    """The channel was free. After a crash the bench plays the submeter anew, so that it can be told to leave."""
+    """The channel was free. After a crash the bench plays the submeter anew, to work its valve and see it off."""
 
     kind: str = "submeter"
     channel: int
+    address: int
+    header: Header
     patience: float
+
+    def prepare(self, site: Site) -> None:
+        played = Submeter(self.header, self.header.identification, datetime.now(), address=self.address)
+        site.get(SubmeterBus).submeters.append(played)
 
     def put_back(self, site: Site) -> None:
         meter, bus = site.meter, site.get(SubmeterBus)
         channel = MBusChannel(meter, bus, self.channel, site.clock, self.patience)
-        if (address := channel.read("primary_address").integer) == UNCONFIGURED:
+        if channel.read("primary_address").integer == UNCONFIGURED:
             return
-        if not bus.submeters:
-            bus.submeters.append(replace(channel.submeter, address=address))
         for each in bus.submeters:
             each.silent = False
         channel.invoke("slave_deinstall")
@@ -78,10 +81,10 @@ class MBusChannel:
         wanted = structure(octet_string(READING_DIB), octet_string(bytes([self.submeter.vif])))
         try_change(meter, self.client.attribute("capture_definition"), array([wanted]))
         meter.changes.cannot_undo(f"M-Bus channel {self.number} may keep the identity and values of a bench submeter")
-        remedy = InstalledSubmeter(channel=self.number, patience=self._timeout)
+        address, header = next(each for each in PRIMARY_ADDRESSES if each not in used.values()), self.submeter.header
+        remedy = InstalledSubmeter(channel=self.number, address=address, header=header, patience=self._timeout)
         meter.will_put_back(f"the submeter on channel {self.number} of {meter.id or 'the meter'}", remedy, self.bus)
         self.bus.submeters.append(self.submeter)
-        address = next(each for each in PRIMARY_ADDRESSES if each not in used.values())
         if (result := self.invoke("slave_install", unsigned(address))) in _OUT_OF_RIGHTS:
             raise Refused(f"the meter refused slave_install: {result}", meter.last_exchange)
 

@@ -105,6 +105,10 @@ class Restorer:
                 self._see_to(journal, entry)
             for key in {self._key(each.remedy) for each in staged[Stage.WORLD]} if self._outcome.restored else ():
                 self._await(key)
+            for remedy in (each.remedy for each in journal.entries if each.remedy):
+                # What fails here fails again in the remedy's turn, and is reported then.
+                with suppress(Exception):
+                    remedy.prepare(self._site(self._key(remedy), "", self._stack))
             for key in dict.fromkeys(self._key(each.remedy) for each in joint):
                 own = [each for each in joint if self._key(each.remedy) == key]
                 self._attempt(journal, own, partial(self._regain, key, own))
@@ -213,14 +217,12 @@ class Restorer:
         settings = LinkSettings(han.link or "", self._name, self._trace, self._timeouts.reply, 0, han.address)
         return stack.enter_context(closing(HanClient(open_link(settings), self._changes, RearmHistory(), han.gap)))
 
-    def _submeter_port(self, key: str) -> MBusSlavePort:
-        if not (converter := self._part(key).equipped_with(MBusSlavePort)):
+    @cached_property
+    def _submeter_bus(self) -> SubmeterBus:
+        if not (converter := self._device.equipped_with(MBusSlavePort)):
             raise LookupError("the lab no longer has the mbus-slave")
-        return converter
-
-    def _submeter_bus(self, key: str, stack: ExitStack) -> SubmeterBus:
-        bus = SubmeterBus(self._trace, key or self._name, [])
-        stack.enter_context(bus.serving(self._submeter_port(key).serial_port))
+        bus = SubmeterBus(self._trace, self._name, [])
+        self._stack.enter_context(bus.serving(converter.serial_port))
         return bus
 
     def _await(self, key: str) -> None:
@@ -247,15 +249,19 @@ class Restorer:
             self._release(key, remedy.name)
             return
         with ExitStack() as stack:
-            makers: dict[type, Callable[[], Any]] = {
-                Meter: lambda: self._meter(self._meter_key(key), link),
-                Concentrator: lambda: self._concentrator,
-                HanClient: lambda: self._han(key, stack),
-                Device: lambda: self._part(key),
-                SubmeterBus: lambda: self._submeter_bus(key, stack),
-                Timeouts: lambda: self._timeouts,
-            }
-            remedy.put_back(_NewSite(makers))
+            remedy.put_back(self._site(key, link, stack))
+
+    def _site(self, key: str, link: str, stack: ExitStack) -> Site:
+        """What it opens on `stack` serves one remedy."""
+        makers: dict[type, Callable[[], Any]] = {
+            Meter: lambda: self._meter(self._meter_key(key), link),
+            Concentrator: lambda: self._concentrator,
+            HanClient: lambda: self._han(key, stack),
+            SubmeterBus: lambda: self._submeter_bus,
+            Device: lambda: self._part(key),
+            Timeouts: lambda: self._timeouts,
+        }
+        return _NewSite(makers)
 
     def _meter_key(self, key: str) -> str:
         if self._part(key).declaration.is_concentrator:

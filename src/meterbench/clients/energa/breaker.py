@@ -2,6 +2,7 @@
 
 from meterbench.clients.breaker import Breaker, BreakerPosition
 from meterbench.clients.errors import Refused
+from meterbench.clients.safety.site import Site
 from meterbench.protocols.dlms.objects import ControlState
 
 MODE_WITH_ALL_TRANSITIONS = 1
@@ -10,8 +11,8 @@ MODE_WITH_ALL_TRANSITIONS = 1
 class EnergaBreakerPosition(BreakerPosition):
     kind: str = "energa-breaker"
 
-    def client(self) -> type[Breaker]:
-        return EnergaBreaker
+    def client(self, site: Site) -> Breaker:
+        return EnergaBreaker(site.meter, self.spec(self.class_id, "energa"), site.clock, move_seconds=self.move_seconds)
 
 
 class EnergaBreaker(Breaker):

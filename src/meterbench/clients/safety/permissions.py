@@ -44,9 +44,9 @@ class Call(NamedTuple):
         return cls(method, axdr.encode(parameter) if parameter else None)
 
 
-def kinds_for(target: Attribute | Method) -> tuple[Change, ...]:
-    """Those of which a case needs one to write or invoke it. With none, any kind will do."""
-    return (_WRITES if isinstance(target, Attribute) else _ACTIONS).get((target.class_id, target.number), ())
+def kinds_for(class_id: int, number: int, action: bool) -> tuple[Change, ...]:
+    """The kinds of which a write, or an action, needs one. Empty if any will do."""
+    return (_ACTIONS if action else _WRITES).get((class_id, number), ())
 
 
 def kinds_for_call(call: Call, credentials: Credentials) -> tuple[Change, ...]:
@@ -57,7 +57,7 @@ def kinds_for_call(call: Call, credentials: Credentials) -> tuple[Change, ...]:
     }.get((call.method.class_id, call.method.number), [])
     if call.parameter is not None and any(axdr.encode(each).startswith(call.parameter) for each in idle):
         return ()
-    return kinds_for(call.method)
+    return kinds_for(call.method.class_id, call.method.number, action=True)
 
 
 def vet(
@@ -68,7 +68,8 @@ def vet(
         return begun
     message = apdu.decode(plain)[0]
     for attribute in _written(message):
-        changes.require_one_of(kinds_for(attribute) or tuple(Change), f"writing {attribute}")
+        kinds = kinds_for(attribute.class_id, attribute.number, action=False)
+        changes.require_one_of(kinds or tuple(Change), f"writing {attribute}")
         _journal_write(attribute, changes, device)
     calls = _calls(message, begun)
     for call in calls:

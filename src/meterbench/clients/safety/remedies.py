@@ -64,6 +64,9 @@ class Remedy(BaseModel):
                 raise TypeError(f"{cls.__name__} and {_KINDS[kind].__name__} are both of the kind {kind!r}")
             _KINDS[kind] = cls
 
+    def prepare(self, site: Site) -> None:
+        """After a crash, before any is put back: start again what the case played, and newer changes rely on."""
+
     def put_back(self, site: Site) -> None:
         """Reach the old state, read it, and raise if it differs. The change may not have arrived, or be half undone."""
         raise NotImplementedError(f"{type(self).__name__} has no put_back")
@@ -140,9 +143,11 @@ class ObjectRemedy(Remedy):
     def covers(self, attribute: Attribute) -> bool:
         return str(attribute.obis) == self.obis
 
-    def spec(self, class_id: int) -> ObjectSpec:
-        """Enough of one to name its attributes and methods."""
-        return replace(object_model("cosem")["clock"], obis=Obis.parse(self.obis), interface=interface_class(class_id))
+    def spec(self, class_id: int, model: str = "cosem") -> ObjectSpec:
+        """Enough of one to name its attributes and methods. `model` is for a class that only one profile has."""
+        own = (each.interface for each in object_model(model).values() if each.interface.id == class_id)
+        interface = interface_class(class_id) if model == "cosem" else next(own)
+        return replace(object_model("cosem")["clock"], obis=Obis.parse(self.obis), interface=interface)
 
 
 class AccessRemedy(Remedy):
