@@ -146,6 +146,8 @@ class CaseRecord(BaseModel):
     messages: list[TracedMessage] = []
     message_count: int = 0
     traffic: Traffic | None = None
+    # The earlier cases whose traces have answers that this one used, and did not ask for again.
+    recalled_from: list[str] = []
     plots: list[Plot] = []
     # What the device said of itself during the case.
     identity: dict[str, str] = {}

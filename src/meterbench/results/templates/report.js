@@ -74,6 +74,7 @@ function caseDetails(each, record, failure) {
   return element("div", "",
     element("p", "quiet", `${record.feature}. Checks ${each.requirements.replaceAll(" ", ", ")}. `, trace),
     record.traffic && element("p", "quiet traffic", trafficText(record.traffic)),
+    record.recalled_from && element("p", "quiet", `It also uses answers from ${record.recalled_from.join(", ")}.`),
     element("ol", "steps", ...steps.map(stepItem)),
     failure && element("pre", "failure", failure),
     ...remarks("Warning", warnings), ...remarks("Not judged", not_judged), ...remarks("Left changed", left_changed),
