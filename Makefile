@@ -3,7 +3,7 @@ BIN := .venv/bin
 # Also pins what pip installs to build the project.
 PIP := PIP_CONSTRAINT=constraints.txt $(BIN)/python -m pip --disable-pip-version-check -q
 
-.PHONY: run test lint prove pins
+.PHONY: run test lint prove bench luck pins
 
 run: .venv/installed
 	$(BIN)/meterbench run $(ARGS)
@@ -20,6 +20,12 @@ lint: .venv/installed-dev
 
 prove: .venv/installed
 	$(BIN)/meterbench prove $(ARGS)
+
+bench: .venv/installed-dev
+	$(BIN)/python -m benchmarks $(ARGS)
+
+luck: .venv/installed
+	$(BIN)/python -m benchmarks.luck $(ARGS)
 
 pins: .venv/installed-dev
 	{ grep -E '^#|;' constraints.txt; $(PIP) freeze --exclude-editable | grep -v '^pyasyn'; } > constraints.new

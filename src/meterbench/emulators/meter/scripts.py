@@ -2,7 +2,7 @@
 
 import contextlib
 from fnmatch import fnmatchcase
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any
 
 from meterbench.emulators.meter.behaviours import behaviour
@@ -24,6 +24,11 @@ def run_script(meter: "EmulatedMeter", script: ScriptReference) -> None:
     with contextlib.suppress(Denied):
         table, method = meter.locate(script.execute)
         table.invoke(method, long_unsigned(script.selector))
+
+
+@lru_cache(maxsize=1024)
+def _fitting(pattern: str, names: tuple[str, ...]) -> list[str]:
+    return [name for name in names if fnmatchcase(name, pattern)]
 
 
 @behaviour("script-table", classes=[9])
@@ -77,7 +82,8 @@ class ScriptTable(CosemObject):
         reference, value = (stated, integer(0)) if isinstance(stated, str) else stated
         pattern, _, member = reference.partition(".")
         member = member or "capture"
-        specs = [each.spec for name, each in self.meter.objects.items() if fnmatchcase(name, pattern)]
+        objects = self.meter.objects
+        specs = [objects[name].spec for name in _fitting(pattern, tuple(objects))]
         return [
             ScriptAction(spec.method(member), typed("any", value))
             if member in spec.interface.methods
