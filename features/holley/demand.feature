@@ -29,6 +29,7 @@ Feature: Demand in blocks
 
     Background:
       Given the power limit is off, if the declaration names its switch
+      And the tamper filter is clear, if the declaration names it
       And the meter carries 0 W and 0 var
       And the setting "demand-period" is 300 s
 

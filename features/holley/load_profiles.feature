@@ -40,7 +40,7 @@ Feature: The two load profiles
     When the clock is about to reach <within> today
     And the entries so far are old
     And the clock has run past that time
-    Then it has gained no entry
+    Then it has gained no entry within a capture period
 
     @needs:object-codes=energy-profile @req:HOLLEY-5.2.5-b
     Examples:
@@ -109,6 +109,7 @@ Feature: The two load profiles
 
     Background:
       Given the power limit is off, if the declaration names its switch
+      And the tamper filter is clear, if the declaration names it
 
     @id:holley-energy-profile-values @req:HOLLEY-5.2.5-d @needs:object-codes=energy-profile,demand-period
     @needs:stimulus=load @needs:stimulus=reactive-load @catches:demand-is-last-power

@@ -5,6 +5,7 @@ Feature: Energy and instantaneous values
 
   Background:
     Given the power limit is off, if the declaration names its switch
+    And the tamper filter is clear, if the declaration names it
 
   @id:holley-energy-quadrant @req:HOLLEY-5.2.1-a @req:HOLLEY-5.2.1-c @needs:stimulus=load @needs:stimulus=reactive-load
   @catches:reactive-quadrants-mirrored @catches:apparent-energy-is-active @catches:phase-energy-is-the-total

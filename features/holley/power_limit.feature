@@ -38,6 +38,7 @@ Feature: The power limit
 
     @id:holley-no-overload @req:HOLLEY-5.2.8-e
     Scenario Outline: <watts> W is no overload
+      Given the tamper filter is clear, if the declaration names it
       When the consumer draws <watts> W
       Then the supply stays on for 40 s
 
@@ -127,6 +128,8 @@ Feature: The power limit
       Given the consumer draws 3000 W
       And the supply is cut 20 s later
       And the supply returns 30 s later
+      # So that the next cut is still there when a slow modem is back.
+      And the setting "reconnection-delay" is 240 s
       When the meter has been without power for 20 s
       Then the supply goes off
       And the supply comes on

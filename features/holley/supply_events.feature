@@ -159,7 +159,8 @@ Feature: Events of the supply and of the meter's health
   @needs:object-codes=swell-count-l1,swell-count-l2,swell-count-l3 @catches:excursions-counted-for-next-phase
   @catches:excursion-duration-in-tenths
   Scenario Outline: A <kind> on L<phase> is counted and measured, once it has lasted
-    Given the setting "<kind>-threshold" is <threshold> V
+    Given the tamper filter is clear, if the declaration names it
+    And the setting "<kind>-threshold" is <threshold> V
     And the setting "<kind>-delay" is 20 s
     And the bench notes the counts of sags and swells
     When L<phase> is at <volts> V for 10 s
@@ -197,7 +198,8 @@ Feature: Events of the supply and of the meter's health
       | kind  | phase | threshold | volts |
       | swell | 3     | 250       | 260   |
 
+  # The manual gives it no default, so another than the rated one only warns.
   @id:holley-reference-voltage @req:HOLLEY-5.2.9-quality-parameters @needs:object-codes=nominal-voltage
   @needs:factory-settings @catches:reference-voltage-is-400
-  Scenario: The reference voltage is the rated one
-    Then the setting "nominal-voltage" reads 230 V
+  Scenario: The reference voltage lies in the operating range
+    Then the setting "nominal-voltage" lies between 184 and 276 V, and should be 230 V

@@ -15,19 +15,19 @@ from meterbench.protocols.dlms.recurrence import DatePattern, Recurrence, TimePa
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.vocabulary import Change
 from steps.holley.declared import Holley
+from steps.holley.measurements import ENERGY, MAXIMUM
 
 _PAUSE_SECONDS, _STAMP_SLACK = 12, 5
-_ENERGY, _MAXIMUM = 8, 6
 
 
-def _note_billing(meter: Meter) -> None:
+def note_billing(meter: Meter) -> None:
     meter.changes.require(Change.DATA, "billing")
     meter.changes.cannot_undo(f"{meter.id or 'the meter'} has new billing entries, and may have lost its oldest")
 
 
 def _order(holley: Holley, meter: Meter) -> None:
     """Any result will do: the profile shows whether the meter billed."""
-    _note_billing(meter)
+    note_billing(meter)
     script = long_unsigned(holley.number("script-codes", "billing"))
     meter.client.invoke(holley.spec("billing-scripts").method("execute"), script)
 
@@ -48,7 +48,7 @@ def order_locally(holley: Holley, meter: Meter, local_meter: Meter) -> None:
 
 @when(parsers.parse("the billing button is held for {seconds:d} s"))
 def hold_button(meter: Meter, stimuli: Stimuli, clock: Clock, seconds: int) -> None:
-    _note_billing(meter)
+    note_billing(meter)
     stimuli.apply("billing-button", "pressed")
     clock.sleep(seconds)
     stimuli.release("billing-button")
@@ -63,7 +63,7 @@ def schedule_billing(holley: Holley, at: str, day: str) -> None:
 @given("the bench notes the registers that it captures", target_fixture="billed_values")
 def note_values(tail: ProfileTail) -> dict[int, Data]:
     attributes = (column.attribute for column in tail.layout.columns)
-    registers = {at: each for at, each in enumerate(attributes) if each.obis[3] in (_ENERGY, _MAXIMUM) and each.obis[0]}
+    registers = {at: each for at, each in enumerate(attributes) if each.obis[3] in (ENERGY, MAXIMUM) and each.obis[0]}
     if not registers:
         raise Inconclusive(f"{tail.spec.name} captures no energy")
     return {position: tail.meter.get(attribute) for position, attribute in registers.items()}
@@ -89,7 +89,7 @@ def order_billings(holley: Holley, meter: Meter, clock: Clock, count: int) -> li
 
 @when(parsers.parse("the clock runs over {count:d} midnights"), target_fixture="billing_times")
 def run_over_midnights(meter: Meter, meter_time: MeterTime, count: int) -> list[datetime]:
-    _note_billing(meter)
+    note_billing(meter)
     today = datetime.combine(meter_time.now().date(), time())
     midnights = [today + timedelta(days=number + 1) for number in range(count)]
     for midnight in midnights:

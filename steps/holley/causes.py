@@ -23,13 +23,13 @@ from meterbench.protocols.dlms.security import KEY_SIZE
 from meterbench.protocols.dlms.security_setup import KeyId
 from meterbench.results.checks import Inconclusive
 from meterbench.specs.files import load
-from meterbench.specs.holley import END_OF_TAMPER
+from meterbench.specs.holley import END_OF_TAMPER, LOG_OF_EVENT
 from meterbench.specs.vocabulary import Change
 from steps.holley.billing import schedule_billing
 from steps.holley.clients import install_firmware, replace_reading_key
 from steps.holley.declared import Holley
 from steps.holley.profiles import change_period, lose_entries
-from steps.holley.relay import cleared
+from steps.holley.relay import clear_tamper_filter
 from steps.idis.ports import restart_meter
 from steps.refusals import note_failed_attempt
 
@@ -78,8 +78,9 @@ class Causes:
         self.meter.changes.require(Change.DATA, "making the meter log an event")
         self._times += 1
         family, phase = re.sub(r"-l\d$", "", event), [int(event[-1])] if event[-1].isdigit() else []
-        if event in END_OF_TAMPER or phase:
-            self._spare_the_supply()
+        tampers = LOG_OF_EVENT.get(event) == "fraud" or event in (*END_OF_TAMPER, "module-replaced") or phase
+        if tampers and self._times == 1 and not self.holley.asked("tamper-codes"):
+            clear_tamper_filter(self.holley)
         if event in _SENSED:
             self._apply(*_SENSED[event])
         elif family in _EXCURSIONS:
@@ -177,15 +178,6 @@ class Causes:
     def _apply(self, stimulus: str, state: str | float) -> None:
         self._applied.append(stimulus)
         self.stimuli.apply(stimulus, state)
-
-    def _spare_the_supply(self) -> None:
-        if self.holley.asked("tamper-codes"):
-            return
-        if spec := self.holley.if_declared("tamper-filter"):
-            quantities = self.holley.quantities
-            self.meter.change(quantities.place(spec.obis), cleared(quantities.raw(spec.obis)))
-        else:
-            self.meter.changes.cannot_undo("the tamper filter, which is not declared, may have opened the relay")
 
     def _leave_band(self, name: str, threshold: int, volts: int, phase: int) -> None:
         self.holley.change(f"{name}-threshold", threshold, "V")

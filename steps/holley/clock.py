@@ -1,8 +1,8 @@
-"""The clock of a DTSD545: leap years, daylight saving and its status."""
+"""The clock of a DTSD545: its settings, its status, and the power cuts that it runs through."""
 
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 
-from pytest_bdd import given, parsers, then, when
+from pytest_bdd import given, parsers, step, then, when
 
 from meterbench.clients.meter import Meter
 from meterbench.clients.meter_time import CLOCK, MeterTime
@@ -11,7 +11,10 @@ from meterbench.protocols.dlms.date_time import DateTime
 from meterbench.protocols.dlms.daylight_saving import ClockZone
 from meterbench.results.checks import Inconclusive, expect
 from steps.holley.declared import NUMBERS, numbers_in
+from steps.idis.playback import Mains
 
+# What a jump of the clock sets off has happened by then.
+_SETTLE_SECONDS, _LEAD_SECONDS = 5, 20
 _WALL = r"(?P<wall>\d{4}-\d\d-\d\d \d\d:\d\d)"
 _RULE = r"\d\d-\d\d \d\d:\d\d"
 _SECONDS, _SLACK = 10, 30
@@ -64,3 +67,38 @@ def status_has(meter: Meter, share: str, bits: str) -> None:
     got = _status_bits(meter)
     held = bool(set(got) & set(numbers_in(bits))) == (share == "one")
     expect(got, "the bits of the clock's status").to_meet(held, f"{share} of {bits}", meter.last_exchange)
+
+
+@step(parsers.parse("the clock has been put forward by {seconds:d} s"))
+def put_forward(meter_time: MeterTime, seconds: int) -> None:
+    meter_time.shift(seconds)
+
+
+@step(parsers.parse("the meter has been without power for {seconds:d} s"))
+def cut_mains(_mains: Mains, seconds: int) -> None:
+    _mains.cut(seconds)
+
+
+@step("a power cut has outlasted the clock's reserve")
+def exhaust_reserve(_mains: Mains, meter_time: MeterTime) -> None:
+    meter_time.preserve()
+    _mains.cut(20, exhaust_reserve=True)
+
+
+@step(
+    parsers.re(r"the clock is about to reach (?P<at>[\d:]+) (?P<day>today|tomorrow|on day \d+ of next month)"),
+    target_fixture="coming_time",
+)
+def approach(meter_time: MeterTime, clock: Clock, at: str, day: str) -> datetime:
+    date = meter_time.now().date() + timedelta(days=day == "tomorrow")
+    if day.startswith("on day"):
+        date = (date.replace(day=1) + timedelta(days=32)).replace(day=int(day.split()[2]))
+    wall = datetime.combine(date, time.fromisoformat(at))
+    meter_time.set(wall - timedelta(seconds=_LEAD_SECONDS))
+    clock.sleep(_SETTLE_SECONDS)
+    return wall
+
+
+@step("the clock has run past that time")
+def run_past(meter_time: MeterTime, coming_time: datetime) -> None:
+    meter_time.wait_until(coming_time + timedelta(seconds=_SETTLE_SECONDS))

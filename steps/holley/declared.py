@@ -1,14 +1,10 @@
 """A DTSD545 by the codes of its declaration, and its settings."""
 
-from datetime import datetime, time, timedelta
-
 import pytest
-from pytest_bdd import given, parsers, step, then, when
+from pytest_bdd import given, parsers, then, when
 
 from meterbench.clients.meter import Meter
-from meterbench.clients.meter_time import MeterTime
 from meterbench.clients.quantities import Amount, Quantities
-from meterbench.clock import Clock
 from meterbench.lab.declaration import Declaration
 from meterbench.lab.needs import Need
 from meterbench.protocols.dlms.data import Data, DataType
@@ -16,14 +12,11 @@ from meterbench.results.checks import expect
 from meterbench.specs.holley import numbers
 from meterbench.specs.obis import Obis
 from meterbench.specs.object_model import OBJECT_CODES, ObjectSpec
-from steps.idis.playback import Mains
 from steps.idis.profile_settings import expect_taken, refusal_of
 
 NUMBERS = r"\d+(?:, \d+)*"
 _SETTING = r'the setting "(?P<name>[\w-]+)"'
 _AMOUNT = r"(?P<amount>\d+)(?: (?P<unit>s|W|V))?"
-# What a jump of the clock sets off has happened by then.
-_SETTLE_SECONDS, _LEAD_SECONDS = 5, 20
 # The bench's source and the meter's class 2 for reactive energy, together.
 _TOLERANCE = 0.05
 
@@ -102,38 +95,15 @@ def setting_reads(holley: Holley, name: str, amount: str, unit: str | None) -> N
     expect(round(got, 6), name).to_be(float(amount), holley.meter.last_exchange)
 
 
+@then(parsers.parse('the setting "{name}" lies between {low:d} and {high:d} V, and should be {usual:d} V'))
+def setting_lies_between(holley: Holley, name: str, low: int, high: int, usual: int) -> None:
+    got = round(holley.amount(name, "V").value, 6)
+    expect(got, name).to_lie_between(low, high, "V", holley.meter.last_exchange)
+    expect(got, name, inferred=True).to_be(float(usual), holley.meter.last_exchange)
+
+
 @then(parsers.re(f"{_SETTING} takes {_AMOUNT}"))
 def setting_takes(holley: Holley, name: str, amount: str, unit: str | None) -> None:
     holley.amount(name, unit or "")
     expect_taken(refusal_of(lambda: change_setting(holley, name, amount, unit)), f"the change of {name}")
     setting_reads(holley, name, amount, unit)
-
-
-@step(parsers.parse("the meter has been without power for {seconds:d} s"))
-def cut_mains(_mains: Mains, seconds: int) -> None:
-    _mains.cut(seconds)
-
-
-@step("a power cut has outlasted the clock's reserve")
-def exhaust_reserve(_mains: Mains, meter_time: MeterTime) -> None:
-    meter_time.preserve()
-    _mains.cut(20, exhaust_reserve=True)
-
-
-@step(
-    parsers.re(r"the clock is about to reach (?P<at>[\d:]+) (?P<day>today|tomorrow|on day \d+ of next month)"),
-    target_fixture="coming_time",
-)
-def approach(meter_time: MeterTime, clock: Clock, at: str, day: str) -> datetime:
-    date = meter_time.now().date() + timedelta(days=day == "tomorrow")
-    if day.startswith("on day"):
-        date = (date.replace(day=1) + timedelta(days=32)).replace(day=int(day.split()[2]))
-    wall = datetime.combine(date, time.fromisoformat(at))
-    meter_time.set(wall - timedelta(seconds=_LEAD_SECONDS))
-    clock.sleep(_SETTLE_SECONDS)
-    return wall
-
-
-@step("the clock has run past that time")
-def run_past(meter_time: MeterTime, coming_time: datetime) -> None:
-    meter_time.wait_until(coming_time + timedelta(seconds=_SETTLE_SECONDS))

@@ -1,4 +1,4 @@
-"""The event logs of a DTSD545, their filters and the push. A step names an event, and the declaration its code."""
+"""The event logs of a DTSD545 and their filters. A step names an event, and the declaration its code."""
 
 from collections import Counter
 
@@ -6,8 +6,6 @@ import pytest
 from pytest_bdd import given, parsers, step, then
 
 from meterbench.clients.event_log import EventLog
-from meterbench.clients.push import PushListener
-from meterbench.clients.push_setup import PushClient
 from meterbench.clients.waiting import poll
 from meterbench.clock import Clock
 from meterbench.lab.lab_file import Timeouts
@@ -17,8 +15,8 @@ from meterbench.protocols.dlms.profile import is_omitted
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.holley import LOG_OF_EVENT, numbers
 from steps.holley.causes import EVENT, Causes
-from steps.holley.declared import Holley, expect_amount
-from steps.holley.relay import cleared
+from steps.holley.declared import Holley
+from steps.holley.relay import cleared, is_zero
 
 _LOG = r'"(?P<log>[\w-]+)-log"'
 _EVENTS = r'(?P<events>"[\w-]+"(?:, "[\w-]+")*)'
@@ -32,32 +30,39 @@ class Filter:
         self._layout = numbers(holley.declaration.options, "filter-codes")
         self.is_declared = self._spec is not None and all(key in self._layout for key in _LAYOUT)
 
-    def let(self, purpose: str, codes: list[int], on: bool) -> None:
-        mask = self._masks()[self._layout[purpose] - 1]
-        for code in codes:
-            mask = with_bit(mask, code - self._layout["first"], on)
-        self._replace(purpose, mask)
+    def let(self, codes: list[int], **purposes: bool) -> None:
+        """Set or clear these events' bits in the mask of each purpose: log or push."""
+        masks = self._masks()
+        for purpose, on in purposes.items():
+            for code in codes:
+                masks[purpose] = with_bit(masks[purpose], code - self._layout["first"], on)
+        self._write(masks)
 
     def push_nothing(self) -> None:
-        self._replace("push", cleared(self._masks()[self._layout["push"] - 1]))
+        masks = self._masks()
+        if not is_zero(masks["push"]):
+            self._write(masks | {"push": cleared(masks["push"])})
 
-    def _masks(self) -> list[Data]:
+    def _masks(self) -> dict[str, Data]:
+        """By purpose, in the order of the meter."""
         assert self._spec is not None
-        value = self._holley.quantities.raw(self._spec.obis)
+        value, order = (
+            self._holley.quantities.raw(self._spec.obis),
+            sorted(("log", "push"), key=self._layout.__getitem__),
+        )
         if (
             not isinstance(value.value, tuple)
-            or {self._layout["log"], self._layout["push"]} != {1, 2}
             or len(value.items) != 2
+            or [self._layout[each] for each in order] != [1, 2]
         ):
             raise Inconclusive(f"{self._spec.name} is {value.shape}, and not the two masks that filter-codes describes")
         self._kind: DataType = value.type
-        return list(value.items)
+        return dict(zip(order, value.items, strict=True))
 
-    def _replace(self, purpose: str, mask: Data) -> None:
+    def _write(self, masks: dict[str, Data]) -> None:
         assert self._spec is not None
-        masks = self._masks()
-        masks[self._layout[purpose] - 1] = mask
-        self._holley.meter.change(self._holley.quantities.place(self._spec.obis), Data(self._kind, tuple(masks)))
+        place = self._holley.quantities.place(self._spec.obis)
+        self._holley.meter.change(place, Data(self._kind, tuple(masks.values())))
 
 
 class Logs:
@@ -69,7 +74,7 @@ class Logs:
         """The filter is made to let the scenario's events through."""
         events = [each for each in self._holley.asked("event-codes") if LOG_OF_EVENT[each] == log]
         if events and (masks := Filter(self._holley, log)).is_declared:
-            masks.let("log", self.codes(events), True)
+            masks.let(self.codes(events), log=True)
         self.followed[log] = EventLog(self._holley.meter, self._holley.spec(f"{log}-log"), None, self._clock)
         self.followed[log].mark()
 
@@ -178,59 +183,3 @@ def daily_log_has_last(holley_logs: Logs, log: str) -> None:
         (e.time.wall, e.code) for e in daily.new()
     )
     expect(list(lacking), "what daily-log lacks", inferred=True).to_be([], daily.evidence)
-
-
-@given("the meter pushes its events to the bench", target_fixture="event_push")
-def aim_push(holley: Holley, push_listener: PushListener, clock: Clock) -> PushClient:
-    for log in dict.fromkeys(LOG_OF_EVENT.values()):
-        if (masks := Filter(holley, log)).is_declared:
-            masks.push_nothing()
-    client = PushClient(holley.meter, holley.spec("event-push"), push_listener, clock)
-    client.aim()
-    return client
-
-
-@step(parsers.re(f"the filter lets {EVENT} be (?P<allowed>logged|pushed) only"))
-def set_filter(holley: Holley, holley_logs: Logs, push_listener: PushListener, event: str, allowed: str) -> None:
-    log = LOG_OF_EVENT[event]
-    holley.spec(f"{log}-filter")
-    for purpose, word in (("log", "logged"), ("push", "pushed")):
-        holley.number("filter-codes", purpose)
-        Filter(holley, log).let(purpose, holley_logs.codes([event]), allowed == word)
-    holley_logs.followed[log].mark()
-    push_listener.discard()
-
-
-@then("a data notification reaches the bench")
-def push_comes(holley: Holley, event_push: PushClient, timeouts: Timeouts) -> None:
-    # A meter with one remote connection pushes only when the bench has let go of it.
-    holley.meter.close()
-    push = event_push.listener.take(timeouts.event)
-    got = event_push.notification(push).service if push else "none"
-    expect(got, "the push").to_meet(push is not None, "a data notification", push.evidence if push else None)
-
-
-@then("no data notification reaches the bench")
-def no_push_comes(holley: Holley, event_push: PushClient, timeouts: Timeouts) -> None:
-    holley.meter.close()
-    push = event_push.listener.take(timeouts.quiet)
-    expect("one" if push else "none", "the push").to_be("none", push.evidence if push else None)
-
-
-@given("the bench notes the counts of sags and swells", target_fixture="excursion_counts")
-def note_counts(holley: Holley) -> dict[str, int]:
-    return {name: holley.raw(name).integer for name in holley.asked("object-codes") if "-count-" in name}
-
-
-@then(parsers.parse('of those counts, "{name}" alone has risen by 1'))
-def count_has_risen(holley: Holley, excursion_counts: dict[str, int], name: str) -> None:
-    rises = {each: count - excursion_counts[each] for each, count in note_counts(holley).items()}
-    got = [f"{each} {rise:+}" for each, rise in rises.items() if rise]
-    expect(got, "the counts that moved").to_be([f"{name} +1"], holley.meter.last_exchange)
-
-
-@then(parsers.parse("the power quality event had {volts:d} V and lasted {least:d} to {most:d} s"))
-def event_parameters_are(holley: Holley, volts: int, least: int, most: int) -> None:
-    expect_amount(holley.meter, holley.amount("quality-event-voltage", "V"), volts, "its voltage", "V", volts / 50)
-    seconds = holley.amount("quality-event-duration", "s").value
-    expect(seconds, "its duration").to_lie_between(least, most, "s", holley.meter.last_exchange)

@@ -4,14 +4,13 @@ from datetime import datetime, timedelta
 
 from pytest_bdd import given, parsers, step, then, when
 
-from meterbench.clients.errors import Refused
 from meterbench.clients.meter_time import MeterTime
 from meterbench.clients.profile_tail import ProfileTail
 from meterbench.clients.waiting import poll
 from meterbench.clock import Clock
 from meterbench.lab.lab_file import Timeouts
 from meterbench.lab.stimuli import Stimuli
-from meterbench.protocols.dlms.data import Data, array, double_long_unsigned
+from meterbench.protocols.dlms.data import Data, double_long_unsigned
 from meterbench.protocols.dlms.date_time import DateTime
 from meterbench.protocols.dlms.profile import Column, Row, SortMethod, by_entry, by_range, expanded, read_columns
 from meterbench.protocols.dlms.services import Selection
@@ -19,6 +18,7 @@ from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.obis import Obis
 from meterbench.specs.vocabulary import Change
 from steps.holley.declared import NUMBERS, Holley, electrical, expect_amount, numbers_in
+from steps.holley.measurements import MAXIMUM
 from steps.idis.profile_settings import expect_taken, refusal_of
 from steps.refusals import Served
 
@@ -26,7 +26,8 @@ _NAME = r'"(?P<name>[\w-]+)"'
 # A longer buffer would take minutes on a slow link.
 _MOST_TO_READ, _FEW = 400, 8
 _STAMP_SLACK = 5
-_CURRENT_AVERAGE, _LAST_AVERAGE = 4, 5
+_CURRENT_AVERAGE, _LAST_AVERAGE, _INSTANT = 4, 5, 7
+_FREQUENCY = 14
 
 
 def _code_of(holley: Holley, word: str) -> Obis:
@@ -34,8 +35,13 @@ def _code_of(holley: Holley, word: str) -> Obis:
 
 
 def _captured(column: Column) -> str:
-    """Either attribute of a demand, and either of its codes, gives the period's mean at the period's end."""
+    """Either attribute of a demand, and either of its codes, gives the period's mean at the period's end.
+
+    The manual does not say whether the frequency is the present one or a mean.
+    """
     _, obis, number = column.attribute
+    if (obis[0], obis[2]) == (1, _FREQUENCY):
+        return str(electrical(_FREQUENCY, _INSTANT))
     if obis[0] == 1 and obis[3] in (_CURRENT_AVERAGE, _LAST_AVERAGE) and obis[2] <= 10 and number in (2, 3):
         return str(electrical(obis[2], _CURRENT_AVERAGE))
     return str(obis) + f" attribute {number}" * (number != 2)
@@ -61,7 +67,7 @@ def lose_entries(holley: Holley, name: str) -> None:
 @then(parsers.re(f"{_NAME} captures these objects(?P<more>, and perhaps maximum demands)?"))
 def captures(holley: Holley, name: str, more: str | None, datatable: list[list[str]]) -> None:
     columns = read_columns(_stated(holley, name, "capture_objects"))
-    got = [_captured(each) for each in columns if not (more and each.attribute.obis[3] == 6)]
+    got = [_captured(each) for each in columns if not (more and each.attribute.obis[3] == MAXIMUM)]
     words = (word.partition(" ") for row in datatable for word in row if word)
     wanted = [str(_code_of(holley, code)) + " attribute 5" * bool(time) for code, _, time in words]
     expect(got, f"the capture objects of {name}").to_be(wanted, holley.meter.last_exchange)
@@ -118,6 +124,15 @@ def has_gained(tail: ProfileTail, clock: Clock, timeouts: Timeouts, count: str) 
     new = poll(clock, tail.new, bool, timeouts.quiet)
     expect(len(new), f"the new entries of {tail.spec.name}").to_be(int(count == "one"), tail.meter.last_exchange)
     return new
+
+
+@then("it has gained no entry within a capture period")
+def has_gained_none_within(tail: ProfileTail, clock: Clock, timeouts: Timeouts) -> None:
+    """A short period may end while the bench waits."""
+    clock.sleep(timeouts.quiet)
+    walls = (row.time.wall for row in tail.new())
+    early = [wall for wall in walls if (wall.minute * 60 + wall.second) % tail.layout.period > _STAMP_SLACK]
+    expect(early, "the new entries that end no period").to_be([], tail.meter.last_exchange)
 
 
 @then("that entry has that time")
@@ -198,17 +213,3 @@ def selects(holley: Holley, name: str) -> None:
     expect(_shown(outside), "the entries outside the range").to_be([], holley.meter.last_exchange)
     lacking = [row for row in known if row.time == last and row not in ranged]
     expect(_shown(lacking), "the entries that the range lacks").to_be([], holley.meter.last_exchange)
-
-
-@then(parsers.re(rf"(?P<count>\d+) items can be put on the {_NAME}"))
-def list_takes(holley: Holley, name: str, count: str) -> None:
-    attribute = holley.spec(name).attribute("capture_objects")
-    codes = [electrical(quantity, 8, rate) for quantity in (1, 2, 3, 4, 9, 10) for rate in range(9)][: int(count)]
-    try:
-        holley.meter.get(attribute)
-    except Refused as refusal:
-        raise Inconclusive(f"{name} is no profile whose capture objects the bench can read") from refusal
-    items = array(Column(holley.quantities.place(code)).to_data() for code in codes)
-    expect_taken(refusal_of(lambda: holley.meter.change(attribute, items)), f"the change of {name}")
-    got = [column.attribute.obis for column in read_columns(holley.meter.get(attribute))]
-    expect(list(map(str, got)), "the items").to_be(list(map(str, codes)), holley.meter.last_exchange)

@@ -163,9 +163,24 @@ def set_tamper_filter(holley: Holley, share: str, cause: str) -> None:
     holley.meter.change(holley.quantities.place(holley.spec("tamper-filter").obis), word)
 
 
+@given("the tamper filter is clear, if the declaration names it")
+def clear_tamper_filter(holley: Holley) -> None:
+    """A meter may take an export, an uneven load or a high voltage for tampering."""
+    if spec := holley.if_declared("tamper-filter"):
+        holley.meter.change(holley.quantities.place(spec.obis), cleared(holley.quantities.raw(spec.obis)))
+    else:
+        holley.meter.changes.cannot_undo("the tamper filter, which is not declared, may have opened the relay")
+
+
 @step(parsers.re("the historical tamper status is (?P<state>set|clear)"))
 def tamper_status_is(holley: Holley, state: str) -> None:
     word = holley.raw("tamper-status")
     expect(word.plain(), "the tamper status").to_meet(
         is_zero(word) == (state == "clear"), state, holley.meter.last_exchange
     )
+
+
+@given("the power limit is off, if the declaration names its switch")
+def disable_power_limit(holley: Holley) -> None:
+    if spec := holley.if_declared("power-limit-enabled"):
+        holley.switch(spec, False)

@@ -13,6 +13,7 @@ from meterbench.clock import Clock
 from meterbench.lab.lab_file import Timeouts
 from meterbench.protocols.dlms.calendar import Calendar, Day, Season, Week
 from meterbench.results.checks import Inconclusive, expect
+from steps.holley.billing import note_billing
 from steps.holley.declared import Holley, electrical
 from steps.holley.measurements import ENERGY, RATES, counts_of
 from steps.idis.profile_settings import expect_taken, refusal_of
@@ -21,9 +22,17 @@ from steps.idis.profile_settings import expect_taken, refusal_of
 _CLEAR_RISE = 3
 
 
+class BillingCalendar(CalendarClient):
+    """Its activation ends the billing period."""
+
+    def activate(self) -> None:
+        note_billing(self._meter)
+        super().activate()
+
+
 @pytest.fixture
 def holley_calendar(holley: Holley) -> CalendarClient:
-    return CalendarClient(holley.meter, holley.spec("calendar"))
+    return BillingCalendar(holley.meter, holley.spec("calendar"))
 
 
 def one_tariff(holley: Holley, tariff: int) -> Calendar:

@@ -146,7 +146,7 @@ class TwoKeysReplaceableOnly(DirectedSetup):
 
 @fault("counter-stops-at-its-highest")
 class CounterStopsAtItsHighest(RollingContext):
-    """Takes no frame counter after the highest."""
+    """Keeps a frame counter in a signed number, and takes none above its highest."""
 
-    def rolls_over(self, last: int) -> bool:
-        return False
+    def check_counter(self, counter: int, last: int) -> None:
+        super().check_counter(counter - (counter >> 31 << 32), last)

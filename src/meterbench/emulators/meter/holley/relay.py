@@ -7,7 +7,7 @@ from meterbench.emulators.meter.objects import Component, Event
 from meterbench.emulators.meter.persistence import Persistence
 from meterbench.emulators.meter.power_flow import IMPORT
 from meterbench.emulators.meter.supervised_values import amount_of
-from meterbench.protocols.dlms.data import Data
+from meterbench.protocols.dlms.data import Data, double_long_unsigned
 from meterbench.protocols.dlms.disconnect_control import ALWAYS_CONNECTED
 from meterbench.protocols.dlms.masks import has_bit, with_bit
 from meterbench.protocols.dlms.objects import ControlState
@@ -120,6 +120,9 @@ class TamperDisconnection(Component):
         self.bits = numbers(self.meter.options, "tamper-codes")
         self.standing: list[str] = []
         self._causes_by_end = {end: cause for cause, end in END_OF_TAMPER.items()}
+        if "holley-export-is-tampering" in self.meter.variants:
+            every_bit = sum(1 << bit for bit in self.bits.values())
+            self.meter.objects["tamper-filter"].stored["value"] = double_long_unsigned(every_bit)
 
     def hear(self, event: Event) -> None:
         if event.name in self.bits:

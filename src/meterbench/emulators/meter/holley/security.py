@@ -20,17 +20,15 @@ _USED_BITS = policy_value(Protection.AUTHENTICATED_ENCRYPTED, 1)
 
 
 class RollingContext(SecurityContext):
-    def __init__(self, title: bytes) -> None:
+    def __init__(self, title: bytes, rolls_over: bool) -> None:
         super().__init__(title)
+        self._rolls_over = rolls_over
         # By security setup, what its responses have beyond the protection of the request.
         self.response_protection: dict[Obis | None, Protection] = {}
 
     def check_counter(self, counter: int, last: int) -> None:
-        if not self.rolls_over(last):
+        if not (self._rolls_over and last == _HIGHEST_COUNTER):
             super().check_counter(counter, last)
-
-    def rolls_over(self, last: int) -> bool:
-        return last == _HIGHEST_COUNTER
 
     def protect(
         self, plain: bytes, client: Credentials, general: bool = False, dedicated: DedicatedKey | None = None
@@ -44,7 +42,8 @@ class RollingCounters(Component):
     rank = 0
 
     def start(self) -> None:
-        self.meter.security = RollingContext(self.meter.security.title)
+        rolls_over = "holley-refuses-falling-counter" not in self.meter.variants
+        self.meter.security = RollingContext(self.meter.security.title, rolls_over)
 
 
 @behaviour("holley-security-setup")

@@ -70,10 +70,11 @@ class HolleySensors(Component):
             ("over-temperature", "over-temperature-ended"): state("temperature") == "high",
             ("high-voltage", "high-voltage-ended"): bool(self._monitor.phases_beyond(_HIGH)),
         }
+        exports = "holley-export-is-tampering" in self.meter.variants and (self.meter.level("load") or 0) < 0
         for phase in phases_of(self.meter):
             amperes = self.meter.level(f"current-l{phase}") or 0
             by_phase = {
-                "current-reversal": amperes < 0 or state("current") == "reversed",
+                "current-reversal": amperes < 0 or exports or state("current") == "reversed",
                 "current-without-voltage": bool(amperes) and phase in missing,
             }
             conditions |= {(f"{name}-l{phase}", f"{name}-ended-l{phase}"): holds for name, holds in by_phase.items()}
