@@ -1,4 +1,4 @@
-@needs:client=management
+@needs:client=management @changes:data
 Feature: Errors and alarms
   No client may clear either register, so a bit that is already set makes a case inconclusive.
 
@@ -31,7 +31,7 @@ Feature: Errors and alarms
     Then bit 0 of the errors rises
 
   @id:energa-alarms @req:ENERGA-alarms @req:ENERGA-alarms-mask @changes:settings
-  @catches:energa-flag-bits-one-up @catches:energa-alarm-mask-ignored
+  @catches:energa-flag-bits-one-up @catches:energa-alarm-mask-ignored @catches:energa-masked-alarm-comes-late
   Scenario Outline: Alarm bit <bit> is <stimulus> <state>, if the mask lets it through
     Given the alarm mask has all but bit <bit>
     And bit <bit> of the alarms is clear
@@ -40,7 +40,7 @@ Feature: Errors and alarms
     Given the lab has let go of <stimulus>
     And the alarm mask has only bit <bit>
     When the lab holds <stimulus> at <state>, or for 200 s if it is the mains
-    Then bit <bit> of the alarms rises
+    Then bit <bit> of the alarms rises, and no other
 
     @needs:stimulus=battery
     Examples:
@@ -52,6 +52,7 @@ Feature: Errors and alarms
       | stimulus    | state | bit |
       | meter-cover | open  | 2   |
 
+    # It cannot be read during the cut, and the text does not say that it stays. So a bit that is clear again only warns.
     @needs:stimulus=mains
     Examples:
       | stimulus | state | bit |

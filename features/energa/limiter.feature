@@ -70,6 +70,7 @@ Feature: The limiter of the 15-minute power
     @id:energa-delay-interrupted @req:ENERGA-limiter-delay-interrupted @catches:energa-delay-runs-on
     Scenario Outline: A <way> reconnect command ends the delay
       Given the limiter has just opened the breaker, with a delay of 240 s
+      And that quarter of an hour has ended
       When the breaker gets a <way> reconnect command
       Then the class 75 breaker is connected or ready for reconnection
       When the breaker gets a <way> disconnect command

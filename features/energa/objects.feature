@@ -145,6 +145,7 @@ Feature: The Energa object model
     Scenario: The automatic list takes 20 items
       Then the display list "automatic-display" takes 20 items
 
+  # The text does not say which resets 0-0:0.1.0 counts. In the standard they are those of the billing period.
   @id:energa-reset @req:ENERGA-reset @req:ENERGA-events-standard-97 @needs:factory-settings @changes:settings @changes:data
   @catches:energa-reset-keeps-settings @catches:energa-reset-keeps-profiles
   Scenario: The reset brings back the defaults, and empties the profiles
@@ -154,5 +155,5 @@ Feature: The Energa object model
     When the management client executes the script of "meter-reset"
     Then the value of "display-scroll-time" has become 5
     And none of billing-profile, load-profile, daily-profile has an entry older than 60 s
-    And the count of resets has risen by 1
+    And the count of resets should have risen by 1
     And the standard log gains event 97

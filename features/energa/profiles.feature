@@ -44,7 +44,7 @@ Feature: Load profiles and billing
     Then the newest entry of "billing-profile" is of the last 60 s, and has active-import, active-export, reactive-q1, reactive-q4
 
   @id:energa-billing-day @req:ENERGA-billing-schedule @req:ENERGA-billing-passive @changes:settings @changes:clock @changes:data
-  @catches:energa-passive-values-stay-passive @catches:energa-entries-hold-increments
+  @catches:energa-billing-day-one-early @catches:energa-entries-hold-increments
   Scenario: A passive billing day becomes active, and ends the period
     When the client writes day 17 of each month as the passive end of billing, and has it activated
     Then the billing schedule has day 17 alone

@@ -34,7 +34,7 @@ Feature: The push to the home gateway
     And the home gateway has read the push object list, and disconnected
     Then after 12 s an empty UI frame with the poll bit brings a push
 
-  @id:energa-push-seconds @req:ENERGA-push-schedule @needs:client=han @needs:usb-link @changes:network @changes:settings @changes:clock @catches:energa-push-period-from-its-start
+  @id:energa-push-seconds @req:ENERGA-push-schedule @needs:client=han @needs:usb-link @changes:network @changes:settings @changes:clock @changes:data @catches:energa-push-period-from-its-start
   Scenario: A push every 20 s, counted from midnight
     Given the meter's clock is put back afterwards
     And the HAN push is due every 20 s
@@ -45,7 +45,7 @@ Feature: The push to the home gateway
       | Monday | 10:00:30 | no   |
       | Monday | 10:01:00 | yes  |
 
-  @id:energa-push-minutes @req:ENERGA-push-schedule @needs:client=han @needs:usb-link @changes:network @changes:settings @changes:clock @catches:energa-push-period-from-its-start
+  @id:energa-push-minutes @req:ENERGA-push-schedule @needs:client=han @needs:usb-link @changes:network @changes:settings @changes:clock @changes:data @catches:energa-push-period-from-its-start
   Scenario: A push every 15 min, counted from midnight
     Given the meter's clock is put back afterwards
     And the HAN push is due every 15 min
@@ -56,7 +56,7 @@ Feature: The push to the home gateway
       | Monday | 10:20:00 | no   |
       | Monday | 11:00:00 | yes  |
 
-  @id:energa-push-hours @req:ENERGA-push-schedule @needs:client=han @needs:usb-link @changes:network @changes:settings @changes:clock @catches:energa-push-period-from-its-start
+  @id:energa-push-hours @req:ENERGA-push-schedule @needs:client=han @needs:usb-link @changes:network @changes:settings @changes:clock @changes:data @catches:energa-push-period-from-its-start
   Scenario: A push every 6 h, counted from midnight
     Given the meter's clock is put back afterwards
     And the HAN push is due every 6 h
@@ -67,7 +67,7 @@ Feature: The push to the home gateway
       | Monday  | 09:00:00 | no   |
       | Tuesday | 00:00:00 | yes  |
 
-  @id:energa-push-dates @req:ENERGA-push-schedule @needs:client=han @needs:usb-link @changes:network @changes:settings @changes:clock @catches:energa-push-date-ignored
+  @id:energa-push-dates @req:ENERGA-push-schedule @needs:client=han @needs:usb-link @changes:network @changes:settings @changes:clock @changes:data @catches:energa-push-date-ignored
   Scenario: A push every 1 h on Mondays
     Given the meter's clock is put back afterwards
     And the HAN push is due every 1 h on Mondays

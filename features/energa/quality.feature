@@ -22,8 +22,12 @@ Feature: Voltage quality and outages
       Then the <kind>-count of all phases has risen by 1 or more
 
       Examples:
+        | kind  | volts | counted | printed |
+        | sag-1 | 200   | 1, 2, 3 | 1, 2    |
+
+      @catches:energa-voltage-returns-one-down
+      Examples:
         | kind       | volts | counted    | printed   |
-        | sag-1      | 200   | 1, 2, 3    | 1, 2      |
         | sag-2      | 175   | 4, 5, 6    | 3, 4, 5   |
         | no-voltage | 105   | 7, 8, 9    | 6, 7, 8   |
         | swell      | 260   | 10, 11, 12 | 9, 10, 11 |
@@ -151,4 +155,5 @@ Feature: Voltage quality and outages
       When 8 days pass for the meter
       Given the bench watches the power quality log
       When 8 days pass for the meter
+      Given the weekly entries of the last 8 days have no index above 0.05
       Then the power quality log gains no event 1, 2, 3, 4

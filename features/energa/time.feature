@@ -30,7 +30,7 @@ Feature: The clock and the calendar
   Scenario: The local date and time are the clock's
     Then the local date and the local time are those of the clock
 
-  @id:energa-seasons @req:ENERGA-clock-seasons @needs:factory-settings @changes:clock @changes:settings @catches:energa-event-codes-one-up
+  @id:energa-seasons @req:ENERGA-clock-seasons @needs:factory-settings @changes:clock @changes:data @changes:settings @catches:energa-event-codes-one-up
   Scenario Outline: The clock changes on the last Sunday of <month>
     Given the masks of the standard log record all and report nothing
     When the clock passes <from>:00 on the last Sunday of next <month>
@@ -53,7 +53,7 @@ Feature: The clock and the calendar
     Background:
       Given the script selectors 1 to 4 give the zones 1 to 4, and there is no special day
 
-    @id:energa-calendar-largest @req:ENERGA-calendar-size @req:ENERGA-calendar-zones @changes:clock
+    @id:energa-calendar-largest @req:ENERGA-calendar-size @req:ENERGA-calendar-zones @changes:clock @changes:data
     @catches:energa-calendar-of-4-seasons @catches:energa-calendar-stays-in-first-season
     Scenario: The largest calendar
       Then the meter takes and activates a calendar of 12 seasons, 12 weeks, and 24 days that change zone every hour
@@ -69,7 +69,7 @@ Feature: The clock and the calendar
       When 20 s pass
       Then the active zone is 3
 
-    @id:energa-special-days @req:ENERGA-calendar-special-days @changes:clock @catches:energa-calendar-reads-20-special-days
+    @id:energa-special-days @req:ENERGA-calendar-special-days @changes:clock @changes:data @catches:energa-calendar-reads-20-special-days
     Scenario: The thirtieth special day counts
       Given each day has zone 1, and another day profile has zone 2
       When the client gives that profile to 30 special days, every other day from tomorrow

@@ -4,10 +4,10 @@ Feature: The access profile of the HAN port
   The most significant first is our reading, and a meter that keeps to the other order passes with a warning.
 
   # The primes have no period, so that no shift or reordering of the bits goes unseen.
-  @id:han-access-bits @req:HAN-5.2-b @req:HAN-5.2-d
+  @id:han-access-bits @req:HAN-5.2-a @req:HAN-5.2-b @req:HAN-5.2-d @catches:han-access-profile-not-stored
   @catches:han-access-bit-off-by-one @catches:han-ignores-access-profile @catches:han-denied-as-illegal-address
   Scenario Outline: With the <enabled> indexes enabled, each register follows its own bit
-    Given the access profile enables only the <enabled> indexes
+    Then over DLMS the access profile can be made to enable only the <enabled> indexes
     When the HAN client reads each register up to 0x00D1
     Then each disabled register gets exception 0x81, and no enabled one does
 
@@ -56,7 +56,7 @@ Feature: The access profile of the HAN port
     And the HAN port's load profile has at least 1 entry
     And the access profile disables 0x0080
     When the HAN client asks function <function> for 1 entry with index 2
-    Then the answer is exception 0x81
+    Then the answer is exception 0x81, or before 2020 also 0x02
 
     Examples:
       | function |

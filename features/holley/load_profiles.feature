@@ -50,7 +50,11 @@ Feature: The two load profiles
       | energy-profile | 600     | 10:10 | 10:15    |
       | energy-profile | 900     | 10:15 | 10:20    |
       | energy-profile | 1800    | 10:30 | 10:45    |
-      | energy-profile | 3600    | 11:00 | 11:30    |
+
+    @needs:object-codes=energy-profile @req:HOLLEY-5.2.5-b @catches:profile-period-at-most-1800
+    Examples:
+      | profile        | seconds | end   | within |
+      | energy-profile | 3600    | 11:00 | 11:30  |
 
     @needs:object-codes=instantaneous-profile @req:HOLLEY-5.2.5-f
     Examples:

@@ -1,4 +1,4 @@
-"""The masks of the ten event logs, reported events, and the error and alarm registers."""
+"""The masks of the ten event logs, and the events that they record and report."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,42 +9,28 @@ from pytest_bdd import given, parsers, then, when
 from meterbench.clients.association import Reply
 from meterbench.clients.event_log import WatchedLogs
 from meterbench.clients.meter import Meter
-from meterbench.clients.waiting import poll
 from meterbench.clock import Clock
 from meterbench.lab.declaration import Declaration
 from meterbench.lab.lab_file import Timeouts
 from meterbench.lab.stimuli import Stimuli
 from meterbench.protocols.dlms import apdu
-from meterbench.protocols.dlms.data import (
-    Data,
-    DataType,
-    array,
-)
+from meterbench.protocols.dlms.data import Data, DataType, array
 from meterbench.protocols.dlms.initiate import Conformance
 from meterbench.protocols.dlms.objects import ControlState
-from meterbench.protocols.dlms.services import (
-    EventNotification,
-    GetRequest,
-    Reference,
-)
-from meterbench.results.checks import expect
+from meterbench.protocols.dlms.services import EventNotification, GetRequest, Reference
+from meterbench.results.checks import Inconclusive, expect
 from meterbench.transports.trace import Exchange
 from steps.energa.ports import Ports
+from steps.energa.quality import usual_limits
 from steps.energa.security import exceed_login_limit, physical_port
-from steps.energa.values import (
-    OBJECTS,
-    Table,
-    change_setting,
-    hold,
-    number,
-    numbers_in,
-    set_number,
-)
+from steps.energa.stimuli import hold
+from steps.energa.values import OBJECTS, Table, change_setting, number, numbers_in
 from steps.event_logs import LOG, log_does_not_gain, log_gains
 
 _CODES = 256
 _ALL, _NONE = "1" * _CODES, "0" * _CODES
 _MOST_NOTIFICATIONS = 64
+_LOGS_AND_EVENTS = {spec.obis for name, spec in OBJECTS.items() if name.endswith(("-log", "-event"))}
 _AWAY_SECONDS = 180
 
 
@@ -83,6 +69,10 @@ def gains_one_of(watched_logs: WatchedLogs, timeouts: Timeouts, log: str, codes:
 def cause_event(request: pytest.FixtureRequest, meter: Meter, clock: Clock, log: str) -> None:
     fixture = request.getfixturevalue
 
+    def sag() -> None:
+        usual_limits(meter, 10)
+        hold(meter, fixture("stimuli"), clock, "voltage-l1", "195", 20)
+
     def switch() -> None:
         fixture("energa_breaker").bring_to(ControlState.CONNECTED)
         fixture("energa_breaker").bring_to(ControlState.DISCONNECTED)
@@ -92,9 +82,7 @@ def cause_event(request: pytest.FixtureRequest, meter: Meter, clock: Clock, log:
         "theft": lambda: hold(meter, fixture("stimuli"), clock, "terminal-cover", "open", 10),
         "disconnect": switch,
         "security": lambda: exceed_login_limit(meter, fixture("declaration"), fixture("ports")),
-        "voltage": lambda: hold(
-            meter, fixture("stimuli"), clock, "voltage-l1", "195", number(meter, "sag-1-time") + 10
-        ),
+        "voltage": sag,
         "communication": lambda: visit_port(fixture("ports"), clock, "remote"),
         "clock": lambda: fixture("meter_time").shift(number(meter, "clock-shift-limit") + 60),
         "outage": lambda: hold(
@@ -155,7 +143,7 @@ def notified_of(meter: Meter, stimuli: Stimuli, clock: Clock, timeouts: Timeouts
     """All that comes before the answer to a later request was sent unasked."""
     usual = meter.clients["management"].proposal
     client = meter.associate("management", replace(usual, services=usual.services | Conformance.EVENT_NOTIFICATION))
-    association, link = client.association, client.association.carrier.link
+    association, link, unknown = client.association, client.association.carrier.link, []
     try:
         for state in ("open", "closed"):
             stimuli.apply("terminal-cover", state)
@@ -171,8 +159,12 @@ def notified_of(meter: Meter, stimuli: Stimuli, clock: Clock, timeouts: Timeouts
             if reply.message.attribute.obis in (OBJECTS["theft-event"].obis, OBJECTS["theft-log"].obis):
                 evidence = reply.exchange
                 codes.append(_code_in(reply.message.value))
+            elif reply.message.attribute.obis not in _LOGS_AND_EVENTS:
+                unknown.append(str(reply.message.attribute))
     finally:
         association.abort()
+    if unknown and not codes:
+        raise Inconclusive(f"the meter notified {unknown[0]}, in which the bench cannot tell an event")
     expect(codes, "the theft events notified").to_be([code], evidence)
 
 
@@ -181,40 +173,3 @@ def _code_in(value: Data) -> int:
     while isinstance(value.value, tuple) and value.value:
         value = value.value[-1]
     return value.integer
-
-
-@given(parsers.re(r"bit (?P<bit>\d+) of the (?P<register>errors|alarms) is clear"))
-@then(parsers.re(r"bit (?P<bit>\d+) of the (?P<register>errors|alarms) stays clear"))
-def bit_is_clear(meter: Meter, clock: Clock, timeouts: Timeouts, bit: str, register: str) -> None:
-    clock.sleep(timeouts.quiet)
-    expect(number(meter, register) >> int(bit) & 1, f"bit {bit} of the {register}").to_be(0, meter.last_exchange)
-
-
-@given(parsers.re(r"the alarm mask has (?P<which>only|all but) bit (?P<bit>\d+)"))
-def set_alarm_mask(meter: Meter, which: str, bit: str) -> None:
-    alone = 1 << int(bit)
-    set_number(meter, "alarm-mask", alone if which == "only" else 0xFFFFFFFF ^ alone)
-
-
-@when(parsers.parse("the lab holds {stimulus} at {state}, or for {seconds:d} s if it is the mains"))
-def cause_alarm(meter: Meter, stimuli: Stimuli, clock: Clock, stimulus: str, state: str, seconds: int) -> None:
-    """An alarm may fall with its cause, so the cause stays wherever the meter can still be read."""
-    if stimulus == "mains":
-        hold(meter, stimuli, clock, stimulus, state, seconds)
-    else:
-        stimuli.apply(stimulus, state)
-
-
-@given(parsers.parse("the lab has let go of {stimulus}"))
-def let_go(stimuli: Stimuli, clock: Clock, timeouts: Timeouts, stimulus: str) -> None:
-    stimuli.release(stimulus)
-    clock.sleep(timeouts.quiet)
-
-
-@then(parsers.re(r"bit (?P<bit>\d+) of the (?P<register>errors|alarms) rises"))
-def bit_rises(meter: Meter, clock: Clock, timeouts: Timeouts, bit: str, register: str) -> None:
-    meter.changes.cannot_undo(f"bit {bit} of the {register} of {meter.id} may stay set: no client may clear it")
-    value = poll(clock, lambda: number(meter, register), lambda bits: bits >> int(bit) & 1, timeouts.event)
-    expect(f"0x{value:08X}", f"the {register}").to_meet(
-        bool(value >> int(bit) & 1), f"bit {bit} set", meter.last_exchange
-    )

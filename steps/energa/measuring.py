@@ -11,8 +11,9 @@ from meterbench.lab.stimuli import Stimuli
 from meterbench.protocols.dlms.date_time import DateTime
 from meterbench.results.checks import expect
 from meterbench.specs.vocabulary import Change
+from steps.energa.stimuli import apply
 from steps.energa.supply import Overload
-from steps.energa.values import OBJECTS, Table, amount, apply, attribute_of, number, phases_of
+from steps.energa.values import OBJECTS, Table, amount, attribute_of, number, phases_of
 
 # Of a source and a class B meter together. These cases check what is measured where, and not how exactly.
 _TOLERANCE = 0.05
@@ -88,7 +89,9 @@ def maximum_is(meter: Meter, maxima: dict[str, float], quarter_end: datetime, wa
                 -900, 5, "s", meter.last_exchange
             )
         if name != total:
-            expect(number(meter, f"{name}.status"), f"the status of {name}").to_be(int(raised), meter.last_exchange)
+            # The text does not say what makes a maximum "active". By our reading its zone is in force.
+            status = expect(number(meter, f"{name}.status"), f"the status of {name}", inferred=True)
+            status.to_be(int(raised), meter.last_exchange)
 
 
 @when(parsers.parse("each phase has {volts:d} V, and carries {watts:d} W and {reactive:d} var"))

@@ -19,12 +19,7 @@ from meterbench.lab.equipment.energa import ModemLink, UsbLink
 from meterbench.lab.equipment.links import LocalLink
 from meterbench.lab.lab_file import Device, Timeouts
 from meterbench.protocols.dlms.acse import Mechanism
-from meterbench.protocols.dlms.data import (
-    Data,
-    DataType,
-    enum,
-    octet_string,
-)
+from meterbench.protocols.dlms.data import Data, DataType, enum, octet_string
 from meterbench.protocols.dlms.initiate import Conformance
 from meterbench.protocols.dlms.services import ActionRequest, Reference, SetRequest
 from meterbench.results.checks import Inconclusive, expect

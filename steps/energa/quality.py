@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+import pytest
 from pytest_bdd import given, parsers, then, when
 
 from meterbench.clients.event_log import WatchedLogs
@@ -14,11 +15,13 @@ from meterbench.lab.stimuli import Stimuli
 from meterbench.protocols.dlms.profile import expanded
 from meterbench.results.checks import expect
 from steps.energa.profiles import column_of
-from steps.energa.values import OBJECTS, apply, hold, number, numbers_in, phases_of, set_number
+from steps.energa.stimuli import apply, hold
+from steps.energa.values import OBJECTS, number, numbers_in, phases_of, set_number
 
 _KINDS = ("sag-1", "sag-2", "no-voltage", "swell")
 _THRESHOLDS = dict(zip(_KINDS, (1000, 2000, 5000, 1000), strict=True))
 _DAY = 86400
+_INDICES, _THRESHOLD = range(1, 5), 0.05
 
 
 def _counters(meter: Meter, declaration: Declaration) -> dict[str, int]:
@@ -59,17 +62,33 @@ def all_phases(
         clock.sleep(seconds)
 
 
+@pytest.fixture
+def numberings() -> set[str]:
+    """Those that fit the events so far. A meter has to keep to one."""
+    return {"counted", "printed"}
+
+
 @then(parsers.re(r"the voltage log gains, phase by phase, (?P<counted>[\d, ]+) or, as printed, (?P<printed>[\d, ]+)"))
 def voltage_log_gains(
-    watched_logs: WatchedLogs, declaration: Declaration, timeouts: Timeouts, counted: str, printed: str
+    watched_logs: WatchedLogs,
+    declaration: Declaration,
+    timeouts: Timeouts,
+    numberings: set[str],
+    counted: str,
+    printed: str,
 ) -> None:
-    def complete(new: list[int]) -> bool:
-        rests = ((iter(new), numbers_in(codes)[: len(phases_of(declaration))]) for codes in (counted, printed))
-        return any(all(code in rest for code in codes) for rest, codes in rests)
+    wanted = {name: codes for name, codes in (("counted", counted), ("printed", printed)) if name in numberings}
+
+    def fitting(new: list[int]) -> set[str]:
+        rests = ((name, iter(new), numbers_in(codes)[: len(phases_of(declaration))]) for name, codes in wanted.items())
+        return {name for name, rest, codes in rests if all(code in rest for code in codes)}
 
     log = watched_logs["voltage"]
-    new = log.await_codes(complete, timeouts.event)
-    expect(new, "the new events of the voltage log").to_meet(complete(new), f"{counted} or {printed}", log.evidence)
+    new = log.await_codes(fitting, timeouts.event)
+    numberings &= fitting(new)
+    expect(new, "the new events of the voltage log").to_meet(
+        bool(numberings), " or ".join(wanted.values()), log.evidence
+    )
 
 
 @then(
@@ -109,16 +128,30 @@ def days_pass(meter: Meter, clock: Clock, days: int) -> None:
 
 @given("each power quality index has the threshold 0.05")
 def usual_thresholds(meter: Meter) -> None:
-    for index in range(1, 5):
+    for index in _INDICES:
         set_number(meter, f"w{index}-threshold", 5)
 
 
-@then(parsers.re(r"a weekly entry of the last (?P<days>\d+) days has W(?P<index>\d) above 0.05"))
-def weekly_entry_has(meter: Meter, meter_time: MeterTime, days: str, index: str) -> None:
-    spec, start = OBJECTS["quality-profile"], meter_time.now() - timedelta(days=int(days))
-    rows = [row for row in expanded(meter.layout(spec).rows(meter.get(spec.value))) if row.time.wall >= start]
-    evidence = meter.last_exchange
-    values = [column_of(meter, spec.name, row, f"w{index}") / 1000 for row in rows]
+def _weekly_indices(meter: Meter, meter_time: MeterTime, days: int) -> list[list[float]]:
+    """W1 to W4 of each entry of the last days."""
+    spec, start = OBJECTS["quality-profile"], meter_time.now() - timedelta(days=days)
+    layout = meter.layout(spec)
+    rows = [row for row in expanded(layout.rows(meter.get(spec.value))) if row.time.wall >= start]
+    return [[column_of(layout, row, f"w{index}") / 1000 for index in _INDICES] for row in rows]
+
+
+@then(parsers.parse("a weekly entry of the last {days:d} days has W{index:d} above 0.05"))
+def weekly_entry_has(meter: Meter, meter_time: MeterTime, days: int, index: int) -> None:
+    values = [week[index - 1] for week in _weekly_indices(meter, meter_time, days)]
     expect(values, f"W{index} in those entries").to_meet(
-        any(each > 0.05 for each in values), "one above 0.05", evidence
+        any(each > _THRESHOLD for each in values), "one above 0.05", meter.last_exchange
+    )
+
+
+@given(parsers.parse("the weekly entries of the last {days:d} days have no index above 0.05"))
+def weeks_were_clean(meter: Meter, meter_time: MeterTime, days: int) -> None:
+    """The lab's supply may have been worse than it thinks."""
+    values = [each for week in _weekly_indices(meter, meter_time, days) for each in week]
+    expect(values, "the indices").to_meet(
+        bool(values) and max(values) <= _THRESHOLD, "none above 0.05", meter.last_exchange
     )

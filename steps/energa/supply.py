@@ -19,7 +19,8 @@ from meterbench.protocols.dlms.data import integer
 from meterbench.protocols.dlms.objects import ControlState
 from meterbench.protocols.dlms.services import ActionRequest
 from meterbench.results.checks import expect
-from steps.energa.values import OBJECTS, hold, numbers_in, set_number
+from steps.energa.stimuli import hold
+from steps.energa.values import OBJECTS, numbers_in, set_number
 from steps.refusals import expect_refusal
 
 _STATE = "connected|disconnected|ready for reconnection"
@@ -131,6 +132,13 @@ def limiter_has_opened(meter: Meter, overload: Overload, passive: PassiveSetting
     limits_are(meter, passive, str(_LOW_LIMIT))
     overload.draw(_LOAD, _LOAD_SECONDS, _SLOW_POLL_SECONDS)
     expect(overload.breaker.state(), "the breaker").to_be(ControlState.DISCONNECTED, meter.last_exchange)
+
+
+@given("that quarter of an hour has ended")
+def quarter_has_ended(overload: Overload) -> None:
+    """Until then the mean is above the limit, and the limiter may act again."""
+    left = (overload.quarter_end - overload.meter_time.now()).total_seconds()
+    overload.clock.sleep(max(left + _POLL_SECONDS, 0))
 
 
 @when(parsers.re(r"the breaker gets (?:a|an) (?P<way>remote|optical) (?P<move>disconnect|reconnect) command"))

@@ -1,4 +1,4 @@
-"""The clock, the calendar and its zones."""
+"""The calendar of an Energa meter, and its zones."""
 
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
@@ -8,84 +8,19 @@ import pytest
 from pytest_bdd import given, parsers, then, when
 
 from meterbench.clients.energa.passive import PassiveSettings
-from meterbench.clients.event_log import WatchedLogs
 from meterbench.clients.meter import Meter
 from meterbench.clients.meter_time import MeterTime
-from meterbench.clock import Clock
 from meterbench.protocols.dlms.calendar import Calendar, Day, Season, SpecialDay, Week
-from meterbench.protocols.dlms.data import Data, DataType, array
-from meterbench.protocols.dlms.date_time import DateTime
+from meterbench.protocols.dlms.data import array
 from meterbench.protocols.dlms.recurrence import DatePattern
 from meterbench.protocols.dlms.services import AccessResult
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.obis import Obis
-from meterbench.specs.vocabulary import Change
+from steps.energa.clock import note_leap
 from steps.energa.values import OBJECTS, expect_taken
 
 _ZONES = (1, 2, 3, 4)
 _MONTHS, _HOURS, _SUNDAY = range(1, 13), range(24), 7
-
-
-@given("the meter's clock is put back afterwards")
-def keep_clock(meter_time: MeterTime) -> None:
-    meter_time.preserve()
-
-
-@when(
-    parsers.re(r"the client (?P<way>sets|shifts) the Energa clock by (?P<seconds>-?\d+) s"),
-    target_fixture="former_time",
-)
-def move_clock(meter: Meter, meter_time: MeterTime, way: str, seconds: str) -> datetime:
-    meter_time.preserve()
-    former = meter_time.now()
-    if way == "sets":
-        meter_time.set(former + timedelta(seconds=int(seconds)))
-    else:
-        meter.invoke(OBJECTS["clock"].method("shift_time"), Data(DataType.LONG, int(seconds)), Change.CLOCK)
-    return former
-
-
-@then(parsers.parse("the clock is {seconds:d} s from its former time"))
-def clock_has_moved(meter: Meter, meter_time: MeterTime, former_time: datetime, seconds: int) -> None:
-    step = (meter_time.now() - former_time).total_seconds()
-    expect(step, "the step of the clock").to_lie_between(seconds - 2, seconds + 10, "s", meter.last_exchange)
-
-
-@then("the clock log's new entry ends with the former time")
-def entry_has_former_time(watched_logs: WatchedLogs, former_time: datetime) -> None:
-    log = watched_logs["clock"]
-    errors = [(DateTime.from_data(each.values[-1]).wall - former_time).total_seconds() for each in log.new()]
-    expect(len(errors), "the new entries").to_be(1, log.evidence)
-    expect(errors[0], "its distance from the former time").to_lie_between(-2, 10, "s", log.evidence)
-
-
-@then("the local date and the local time are those of the clock")
-def local_parts_agree(meter: Meter, meter_time: MeterTime) -> None:
-    before = meter_time.now()
-    day, moment, day_again = (meter.get(OBJECTS[f"local-{part}"].value).octets for part in ("date", "time", "date"))
-    evidence, after = meter.last_exchange, meter_time.now()
-    walls = [DateTime.from_bytes(each + moment + DateTime().to_bytes()[9:]).wall for each in (day, day_again)]
-    expect(walls[0], "the local date and time").to_meet(
-        any(before <= each <= after for each in walls), f"{before} to {after}", evidence
-    )
-
-
-@when(parsers.re(r"the clock passes (?P<hour>\d):00 on the last Sunday of next (?P<month>March|October)"))
-def pass_season_change(meter: Meter, clock: Clock, meter_time: MeterTime, hour: str, month: str) -> None:
-    """October's hour comes twice, so the clock starts before its first time."""
-    last = date(meter_time.now().year + 1, 3 if month == "March" else 10, 31)
-    change = datetime.combine(last - timedelta(days=last.isoweekday() % _SUNDAY), time(int(hour)))
-    if month == "October":
-        meter_time.set(change - timedelta(hours=2))
-    meter_time.set(change - timedelta(seconds=10))
-    if month == "October" and meter.time().summer is False:
-        raise Inconclusive("the meter took the time for that of the repeated hour's second pass")
-    clock.sleep(20)
-
-
-@then(parsers.parse("the Energa clock shows {hour:d}:00"))
-def clock_shows(meter: Meter, meter_time: MeterTime, hour: int) -> None:
-    expect(f"{meter_time.now():%H:%M}", "the time").to_be(f"{hour:02}:00", meter.last_exchange)
 
 
 def _zone(meter: Meter) -> str:
@@ -168,6 +103,7 @@ def active_is_largest(meter: Meter, passive: PassiveSettings, largest_calendar: 
 
 @then("in each month of next year, a weekday and a Sunday have the zone of their day and hour")
 def zones_follow_calendar(meter: Meter, meter_time: MeterTime) -> None:
+    note_leap(meter)
     year = meter_time.now().year + 1
     for month in _MONTHS:
         sunday = date(year, month, 14) - timedelta(days=date(year, month, 14).isoweekday() % _SUNDAY)
@@ -213,6 +149,7 @@ def write_special_days(meter: Meter, meter_time: MeterTime, count: int) -> date:
 
 @then(parsers.parse("the last of them has zone {special:d}, and the day after it zone {usual:d}"))
 def special_day_counts(meter: Meter, meter_time: MeterTime, last_special_day: date, special: int, usual: int) -> None:
+    note_leap(meter)
     for later, zone in enumerate((special, usual)):
         meter_time.run_over(datetime.combine(last_special_day + timedelta(days=later), time()))
         zone_is(meter, zone)

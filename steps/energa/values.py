@@ -1,28 +1,25 @@
-"""The values of an Energa meter's objects, by their names in the model, and the lab's stimuli."""
+"""The values of an Energa meter's objects, by their names in the model."""
 
 from dataclasses import replace
 
 from pytest_bdd import given, parsers, then, when
 
 from meterbench.clients.meter import Meter
-from meterbench.clock import Clock
 from meterbench.lab.declaration import Declaration
-from meterbench.lab.stimuli import Stimuli
 from meterbench.protocols.dlms.data import Data, array, double_long_unsigned, octet_string
 from meterbench.protocols.dlms.date_time import DateTime
 from meterbench.protocols.dlms.objects import scaler_of
 from meterbench.protocols.dlms.profile import Column, read_columns
 from meterbench.protocols.dlms.scripts import ScriptReference
 from meterbench.protocols.dlms.services import AccessResult
-from meterbench.results.checks import Inconclusive, expect
+from meterbench.results.checks import expect
 from meterbench.results.gathering import Findings
 from meterbench.specs.obis import Attribute
 from meterbench.specs.object_model import object_model
-from meterbench.specs.vocabulary import STIMULI, Change
+from meterbench.specs.vocabulary import Change
 
 OBJECTS = object_model("energa")
 Table = list[list[str]]
-_START_SECONDS = 30
 
 
 def attribute_of(reference: str) -> Attribute:
@@ -74,7 +71,8 @@ def change_setting(meter: Meter, reference: str) -> None:
         meter.changes.cannot_undo(f"the profile {attribute.obis} of {meter.id} may have been cleared")
         meter.change(attribute, double_long_unsigned(1800 if old.integer == 900 else 900))
     else:
-        meter.change(attribute, Data(old.type, old.integer - 1 if old.integer > 1 else old.integer + 1))
+        lowest = OBJECTS[reference.partition(".")[0]].facts.get("ranges", {}).get("value", [1])[0]
+        meter.change(attribute, Data(old.type, old.integer + (-1 if old.integer > lowest else 1)))
 
 
 @then(parsers.parse('the value of "{reference}" has become {value:d}'))
@@ -121,27 +119,6 @@ def columns_are(meter: Meter, declaration: Declaration, name: str, order: str | 
     held = len(got) == len(kept) and all(column in choices for column, choices in zip(got, kept, strict=True))
     expected = ", ".join(" or ".join(str(each.obis) for each in choices) for choices in kept)
     expect([str(each.obis) for each in got], f"the columns of {name}").to_meet(held, expected, meter.last_exchange)
-
-
-@given(parsers.re(r"the lab holds (?P<stimulus>[\w-]+) at (?P<state>[\w.-]+)"))
-@when(parsers.re(r"the lab holds (?P<stimulus>[\w-]+) at (?P<state>[\w.-]+)"))
-def apply(stimuli: Stimuli, stimulus: str, state: str) -> None:
-    try:
-        stimuli.apply(stimulus, state if state in STIMULI[stimulus].states else float(state))
-    except LookupError as error:
-        # No tag can ask for these on a three-phase meter alone.
-        if stimulus not in ("voltage-l2", "voltage-l3"):
-            raise
-        raise Inconclusive(f"the meter has three phases, and the lab has no stimulus {stimulus}") from error
-
-
-@when(parsers.re(r"the lab holds (?P<stimulus>[\w-]+) at (?P<state>[\w.-]+) for (?P<seconds>\d+) s"))
-def hold(meter: Meter, stimuli: Stimuli, clock: Clock, stimulus: str, state: str, seconds: str | float) -> None:
-    meter.close()
-    apply(stimuli, stimulus, state)
-    clock.sleep(float(seconds))
-    stimuli.release(stimulus)
-    clock.sleep(_START_SECONDS if stimulus == "mains" else 1)
 
 
 @then(parsers.parse('the display list "{name}" takes {count:d} items'))

@@ -97,14 +97,15 @@ def _check_access_profile(content: bytes, reading: Data, registers: HanRegisters
 
 def _check_register(
     meter: Meter, registers: HanRegisters, register: HanRegister, scaler: int | None, unread: list[str]
-) -> None:
+) -> bool:
+    """Whether its value is one that shows its scaler."""
     reply = registers.han.read(register.address)
     if not is_judged(register, reply, registers, unread):
-        return
+        return False
     content, readings = registers.unpadded(register, reply), [meter.get(register.attribute)]
     if register.type.name == "access-profile":
         _check_access_profile(content, readings[0], registers, reply.exchange)
-        return
+        return False
     comparison, evidence = Comparison(meter, register, scaler), reply.exchange
     # A value that moves is read again, between two readings over DLMS.
     for _ in range(_TRIES):
@@ -113,24 +114,33 @@ def _check_register(
         content, evidence = registers.content(register), registers.last_exchange
         readings = [readings[-1], meter.get(register.attribute)]
     comparison.check(content, readings, evidence)
+    return register.type.number and any(content)
+
+
+def _check_registers(
+    meter: Meter, registers: HanRegisters, wanted: list[HanRegister], scaler: int | None = None
+) -> None:
+    """Each with this scaler, or else with its own. Zero is the same in Wh and in kWh."""
+    unread: list[str] = []
+    telling = [
+        each
+        for each in wanted
+        if _check_register(meter, registers, each, registers.kind.scaler(each) if scaler is None else scaler, unread)
+    ]
+    require_all_read(unread)
+    if any(each.kilo for each in wanted) and not telling:
+        raise Inconclusive("each of these registers is 0, which shows nothing of its scaler; let the meter count first")
 
 
 @then(parsers.parse('each register of the table "{table}" has, with its scaler, the value that DLMS gives'))
 def table_agrees(meter: Meter, han_registers: HanRegisters, table: str) -> None:
-    unread: list[str] = []
-    for register in registers_of(table, han_registers):
-        if register.source:
-            _check_register(meter, han_registers, register, han_registers.kind.scaler(register), unread)
-    require_all_read(unread)
+    _check_registers(meter, han_registers, [each for each in registers_of(table, han_registers) if each.source])
 
 
 @then(parsers.re(rf"with the scaler (?P<scaler>\d), each of (?P<addresses>{ADDRESSES}) has the value that DLMS gives"))
 def agree_with_scaler(meter: Meter, han_registers: HanRegisters, scaler: str, addresses: str) -> None:
-    unread: list[str] = []
-    for register in (BY_ADDRESS[address] for address in addresses_in(addresses)):
-        if register.type.number:
-            _check_register(meter, han_registers, register, int(scaler), unread)
-    require_all_read(unread)
+    wanted = (BY_ADDRESS[address] for address in addresses_in(addresses))
+    _check_registers(meter, han_registers, [each for each in wanted if each.type.number], int(scaler))
 
 
 @then(parsers.re(rf"(?P<address>{ADDRESS}) has the value that DLMS gives"))

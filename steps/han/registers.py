@@ -177,6 +177,8 @@ def answer_is_date_time(reply: HanReply, first: int, last: int) -> None:
     )
     assert isinstance(content, bytes)
     time = DateTime.from_bytes(content)
+    if time.year == DateTime().year and not flaws_of(content, REGISTERS["clock"].type):
+        raise Inconclusive("the clock's year is not specified, as the text allows; set the meter's clock")
     sound = not time.flaws() and first <= time.year <= last
     expected = f"a real date and time from {first} to {last}"
     expect("; ".join([str(time), *time.flaws()]), "the clock", rule="HAN-5.1.3.1").to_meet(

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 # A pause this long on the line starts a new frame.
 _GAP_SECONDS = 0.5
+_VAGUE_DENIAL = "han-2017-denies-as-illegal-address"
 _OWN_ADDRESS = REGISTERS["modbus-address"].address
 
 
@@ -161,7 +162,8 @@ class HanPort:
 
     def refusal(self, address: int) -> ExceptionCode | None:
         if 0 < address < ACCESS_BITS and not self.enabled(address):
-            return ExceptionCode.ACCESS_DENIED
+            vague = self.registers.kind.edition.year < 2020 and _VAGUE_DENIAL in self.meter.variants
+            return ExceptionCode.ILLEGAL_DATA_ADDRESS if vague else ExceptionCode.ACCESS_DENIED
         return None if self.defined(address) else ExceptionCode.ILLEGAL_DATA_ADDRESS
 
     def defined(self, address: int) -> bool:

@@ -27,10 +27,11 @@ class HanSpeed(CosemObject):
 @behaviour("han-access-profile")
 class AccessProfile(CosemObject):
     def start(self) -> None:
-        addresses = range(1, PortKind.declared(self.meter.options).last_address + 1)
-        enabled = {self.place_of(address) for address in addresses}
-        bits = "".join(str(int(place in enabled)) for place in range(ACCESS_BITS))
-        self.stored["value"] = Data(DataType.BIT_STRING, bits)
+        self.stored["value"] = self._without_padding("1" * ACCESS_BITS)
+
+    def _without_padding(self, bits: str) -> Data:
+        places = set(map(self.place_of, range(1, PortKind.declared(self.meter.options).last_address + 1)))
+        return Data(DataType.BIT_STRING, "".join(bit if place in places else "0" for place, bit in enumerate(bits)))
 
     def place_of(self, address: int) -> int:
         return mirrored(address) if "han-low-bit-first" in self.meter.variants else address
@@ -41,4 +42,5 @@ class AccessProfile(CosemObject):
     def write_value(self, value: Data) -> None:
         if len(value.value) != ACCESS_BITS:
             raise Denied(AccessResult.OTHER_REASON)
-        self.stored["value"] = value
+        cleared = "han-padding-bits-cleared" in self.meter.variants
+        self.stored["value"] = self._without_padding(value.value) if cleared else value

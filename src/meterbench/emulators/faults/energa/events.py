@@ -1,7 +1,10 @@
 """Mistakes in the logs, their masks, and the error and alarm registers."""
 
+from functools import partial
+
 from meterbench.emulators.faults.registry import fault
 from meterbench.emulators.meter.energa.events import RECORD, REPORT, EventMask, Flags, MaskedLog
+from meterbench.emulators.meter.objects import Event
 from meterbench.protocols.dlms.data import Data, double_long_unsigned
 
 
@@ -67,3 +70,17 @@ class AlarmMaskIgnored(Flags):
 
     def wanted(self) -> int:
         return -1
+
+
+@fault("energa-masked-alarm-comes-late")
+class MaskedAlarmComesLate(Flags):
+    """Sets a masked alarm all the same, in a check that it makes a minute later."""
+
+    def hear(self, event: Event) -> None:
+        super().hear(event)
+        for flag in self.facts["flags"]:
+            if event.name == flag["on"]:
+                self.meter.after(60, partial(self._set, flag["bit"]))
+
+    def _set(self, bit: int) -> None:
+        self.bits |= 1 << bit

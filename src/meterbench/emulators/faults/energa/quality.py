@@ -1,6 +1,7 @@
 """Mistakes in sags, swells, outages and the weekly indices."""
 
 from meterbench.emulators.faults.registry import fault
+from meterbench.emulators.meter.energa.events import MaskedLog
 from meterbench.emulators.meter.energa.quality import Outages, QualityProfile, RatedVoltageMonitor
 from meterbench.emulators.meter.supervised_values import count_up, voltage_of
 from meterbench.emulators.meter.voltage_monitor import Excursion
@@ -87,3 +88,11 @@ class QualityEventEveryWeek(QualityProfile):
 
     def exceeds(self, index: float, threshold: float) -> bool:
         return True
+
+
+@fault("energa-voltage-returns-one-down")
+class VoltageReturnsOneDown(MaskedLog):
+    """Numbers the sags and swells from 1, and the returns as the table prints them."""
+
+    def show(self, code: int) -> None:
+        super().show(code - (self.spec.name == "voltage-log" and code >= 13))

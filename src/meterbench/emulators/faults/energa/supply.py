@@ -1,12 +1,15 @@
 """Mistakes in the breaker of class 75, and in the limiter."""
 
+from dataclasses import replace
+
 from meterbench.emulators.faults.registry import fault
 from meterbench.emulators.meter.disconnector import Transition
 from meterbench.emulators.meter.energa.supply import EnergaBreaker, PowerLimiter
-from meterbench.emulators.meter.energa.tariffs import PassiveValue
+from meterbench.emulators.meter.energa.tariffs import PassiveBillingEnd, PassiveValue
 from meterbench.emulators.meter.objects import Event
 from meterbench.emulators.meter.registers import Register
 from meterbench.protocols.dlms.data import Data
+from meterbench.protocols.dlms.date_time import DateTime
 from meterbench.protocols.dlms.objects import ControlState
 
 
@@ -156,3 +159,12 @@ class PassiveValuesStayPassive(PassiveValue):
 
     def hear(self, event: Event) -> None:
         return
+
+
+@fault("energa-billing-day-one-early")
+class BillingDayOneEarly(PassiveBillingEnd):
+    """Makes the day before the passive billing day active."""
+
+    def end(self) -> DateTime:
+        end = super().end()
+        return replace(end, day=end.day - 1) if 1 < end.day <= 28 else end

@@ -6,6 +6,7 @@ from meterbench.emulators.meter.han_content import HanRefusal
 from meterbench.emulators.meter.han_port import HanPort
 from meterbench.emulators.meter.han_settings import AccessProfile
 from meterbench.emulators.meter.session import Session
+from meterbench.protocols.dlms.data import Data
 from meterbench.protocols.dlms.initiate import Conformance
 from meterbench.protocols.modbus import rtu
 from meterbench.protocols.modbus.rtu import ExceptionCode
@@ -147,3 +148,11 @@ class PadsLeft(HanPort):
 
     def pad(self, content: bytes) -> bytes:
         return bytes(len(content) % 2) + content
+
+
+@fault("han-access-profile-not-stored")
+class AccessProfileNotStored(AccessProfile):
+    """Reports success for a new access profile, and keeps the old one."""
+
+    def write_value(self, value: Data) -> None:
+        return

@@ -72,6 +72,14 @@ class ProfileTakesPeriodInNameOnly(LoadProfile):
         return (moment // 7200 + 1) * 7200 + 1000
 
 
+@fault("profile-period-at-most-1800")
+class ProfilePeriodAtMost1800(LoadProfile):
+    """Shows a period of an hour, and captures each half hour."""
+
+    def end_of_period(self, moment: float) -> float | None:
+        return (moment // 1800 + 1) * 1800 if self.period == 3600 else super().end_of_period(moment)
+
+
 @fault("status-has-no-adjustment-bit")
 class StatusHasNoAdjustmentBit(LoadProfile):
     """Never marks an adjustment of the clock."""

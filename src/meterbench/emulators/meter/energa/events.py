@@ -74,8 +74,12 @@ class Flags(CosemObject):
         for flag in self.facts["flags"]:
             if event.name == flag["on"]:
                 self.bits |= 1 << flag["bit"] & self.wanted()
-            elif event.name == flag.get("off"):
+            elif event.name == self.end_of(flag):
                 self.bits &= ~(1 << flag["bit"])
+
+    def end_of(self, flag: dict[str, str]) -> str | None:
+        falls = flag["on"] == "power-down" and "energa-supply-alarm-falls" in self.meter.variants
+        return "power-up" if falls else flag.get("off")
 
     def wanted(self) -> int:
         return self.meter.objects[self.facts["filter"]].get("value").integer if "filter" in self.facts else -1

@@ -66,6 +66,9 @@ class PowerLimiter(Component):
     def hear(self, event: Event) -> None:
         if event.name in ("power-limit-changed", "calendar-activated", "supply-switched"):
             self.meter.reschedule(self)
+        if event.name == "supply-switched" and "energa-limiter-acts-again" in self.meter.variants:
+            self._acted_in = None
+            self.meter.after(1, self.when_due)
 
     def next_due(self, after: float) -> float | None:
         limit, period = self.limit(), self.demand.period

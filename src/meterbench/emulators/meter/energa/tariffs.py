@@ -33,8 +33,11 @@ class PassiveLimit(PassiveValue, Register):
 
 @behaviour("energa-passive-billing-end")
 class PassiveBillingEnd(PassiveValue):
+    def end(self) -> DateTime:
+        return DateTime.from_data(self.get("value"))
+
     def activate(self, active: CosemObject) -> None:
-        when = Recurrence.of(DateTime.from_data(self.get("value")))
+        when = Recurrence.of(self.end())
         if when.time_of_day.times():
             active.set("execution_time", execution_times(when))
             self.meter.reschedule(active)
