@@ -65,6 +65,13 @@ def gains_one_of(watched_logs: WatchedLogs, timeouts: Timeouts, log: str, codes:
     )
 
 
+@when(parsers.parse("so it does with any other setting that event {event:d} may mean"))
+def change_alternatives(meter: Meter, event: int, datatable: Table) -> None:
+    for code, setting in datatable[1:]:
+        if int(code) == event:
+            change_setting(meter, setting)
+
+
 @when(parsers.re(f"the bench causes an event of the {LOG}"))
 def cause_event(request: pytest.FixtureRequest, meter: Meter, clock: Clock, log: str) -> None:
     fixture = request.getfixturevalue
