@@ -13,9 +13,14 @@ from meterbench.specs.requirements import register
 SCHEMA_RULE = "DTC-6-schema"
 # Past this many, findings are only counted, so that memory does not grow with a bad file.
 MAX_LISTED = 50_000
+# The elements that are about one meter, and the field that names it.
+METER_FIELDS = {"Cnt": "Id", "Meter": "MeterId", "B31": "CntId", "G14": "Id"}
 _LONGEST_VALUE = 80
 _LONGEST_TEXT = 400
 Severity = Literal["error", "warning"]
+# Records of one layout: for each element in turn, each field's values from the first record to the last.
+Columns = dict[str, tuple[str, ...]]
+Table = list[tuple[Shape, Columns]]
 
 
 @dataclass(slots=True, eq=False)
@@ -29,6 +34,9 @@ class Node:
     shape: Shape | None = None
     meter: str = ""
     text: str = ""
+
+    def name_meter(self) -> None:
+        self.meter = self.fields.get(METER_FIELDS[self.tag]) or self.fields.get("Id", "")
 
 
 @dataclass(frozen=True, slots=True)

@@ -12,6 +12,8 @@ from meterbench.specs.dtc import VERSION
 from meterbench.specs.dtc_schemas import Shape, outline
 
 NAME_FIELDS = {"Report": "IdRpt", "Order": "IdReq"}
+# Most numbers of a report are small codes.
+_SMALL: dict[str | None, int] = {str(number): number for number in range(256)}
 
 
 @dataclass(slots=True)
@@ -102,5 +104,7 @@ class Message:
 
 
 def whole_number(text: str | None) -> int | None:
+    if text in _SMALL:
+        return _SMALL[text]
     digits = (text or "").strip().removeprefix("+")
     return int(digits) if digits.isascii() and digits.isdigit() and len(digits) < 30 else None

@@ -37,6 +37,11 @@ class _Held:
     reported: set[tuple[str, str]] | None = None
 
 
+def weight(fields: int) -> int:
+    """How much of a batch an element with that many fields fills."""
+    return 1 + fields // 100
+
+
 class SchemaCheck:
     def __init__(self, schema: Schema, judgement: Judgement, other_version: str = "") -> None:
         self._schema, self._wording = schema, SchemaFindings(judgement, schema.official, other_version)
@@ -62,7 +67,7 @@ class SchemaCheck:
                 raise NotXml(f"the XML is not well formed: {error}", node.line) from error
             self._held.append(held)
             held.element.sourceline = len(self._held)  # type: ignore[assignment]
-            self._fresh += 1 + len(node.fields) // 100
+            self._fresh += weight(len(node.fields))
         self._open.append(held)
 
     def close(self) -> None:
@@ -70,10 +75,31 @@ class SchemaCheck:
         held.is_open = False
         if held.node.text and held.element is not None:
             held.element.text = held.node.text
-        at_record = len(self._open) < _RECORD_DEPTH
-        if not self._open or self._fresh >= (_BATCH if at_record else _LONGEST_BATCH):
+        if not self._open:
+            self.validate()
+        else:
+            self.pass_over(0, len(self._open) + 1)
+
+    def would_prune(self, tag: str) -> bool:
+        """Whether a next child of that name only continues a run. If it is valid, the tree can do without it."""
+        parent = self._open[-1].element
+        last = None if parent is None else next(reversed(parent), None)
+        return last is not None and last.tag == tag
+
+    def pass_over(self, opened: int, depth: int) -> None:
+        """At an end tag. Elements that the tree does without still count, so findings keep their order."""
+        if self._open[-1].element is not None:
+            self._fresh += opened
+        if self._fresh >= _BATCH and (depth <= _RECORD_DEPTH or self._fresh >= _LONGEST_BATCH):
             self.validate()
             self._prune()
+
+    def pass_over_at_once(self, opened: int) -> bool:
+        """The same for many end tags, unless a batch might end at one of them."""
+        fits = self._fresh + opened < _BATCH
+        if fits:
+            self.pass_over(opened, _RECORD_DEPTH)
+        return fits
 
     def validate(self) -> None:
         """Judges what has come so far."""
@@ -97,8 +123,6 @@ class SchemaCheck:
 
     def _prune(self) -> None:
         """Of a run of finished siblings with one name, the first stays: the schema may need it."""
-        if not self._open:
-            return
         for held in self._open:
             previous = None
             for child in [] if held.element is None else list(held.element):

@@ -120,6 +120,12 @@ class _Document:
         self._node, self._in_leaf = node.parent, False
         self._reader.close(node)
 
+    def read_quickly(self, text: str, position: int, line: int) -> int:
+        # Before the first child, white space is still part of the parent's text.
+        if isinstance(self._reader, MessageReader) and self._node and not self._in_leaf:
+            return self._reader.read_quickly(text, position, line, self._node)
+        return position
+
     def bad_bytes(self, description: str, field: str, line: int) -> None:
         place = Node("", {}, line, meter=self._node.meter if self._node else "")
         text = f"{description}{f' in {field}' if field else ''} is not allowed in XML of this encoding"

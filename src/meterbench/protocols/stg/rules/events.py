@@ -3,7 +3,7 @@
 from meterbench.protocols.stg.judgement import Judgement, Node, Severity, quoted
 from meterbench.protocols.stg.messages import whole_number
 from meterbench.protocols.stg.timestamps import standard_seconds
-from meterbench.specs.dtc_events import CONCENTRATOR_EVENTS, EVENT_REPORTS, Detail, details
+from meterbench.specs.dtc_events import CONCENTRATOR_EVENTS, EVENT_REPORTS, details
 
 _DETAIL_RULE = "DTC-20"
 _ORDER_RULE = "DTC-8.7-order"
@@ -28,14 +28,10 @@ class EventRules:
         elif node.tag == "Cnt":
             self._previous = self._newest_first = None
 
-    def _expected(self, record: Node) -> tuple[Detail, ...]:
-        event = _group_and_code(record)
-        return details(self._source, *event) if event else ()
-
     def _check_detail(self, node: Node, record: Node) -> None:
         # The examples of annex G pad their details with spaces.
-        text = node.text.strip()
-        for detail in self._expected(record) if text else ():
+        text, event = node.text.strip(), _group_and_code(record)
+        for detail in details(self._source, *event) if text and event else ():
             if detail.tag == node.tag:
                 self._details_given.add(node.tag)
                 if not detail.pattern.fullmatch(text):
@@ -46,7 +42,7 @@ class EventRules:
     def _check_event(self, node: Node, event: tuple[int, int]) -> None:
         if self._source == "concentrator" and event not in CONCENTRATOR_EVENTS:
             self._judgement.add("error", "DTC-18", node, f"annex E does not assign {_name(node)}", "C", str(event))
-        for detail in self._expected(node):
+        for detail in details(self._source, *event):
             # The tables say only that a detail is there "if needed".
             if not detail.optional and detail.tag not in self._details_given:
                 text = f"{_name(node)} lacks {detail.tag}, {detail.meaning}"
