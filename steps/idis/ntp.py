@@ -13,6 +13,7 @@ from meterbench.clients.meter import Meter
 from meterbench.clients.ntp_server import NtpServer, Request
 from meterbench.clients.safety.remedies import Remedy, loaded, stored
 from meterbench.clients.safety.site import Site
+from meterbench.clients.silences import note_empty_wait
 from meterbench.clients.timeline import TOLERANCE, Timeline
 from meterbench.clients.waiting import poll
 from meterbench.clock import Clock
@@ -249,7 +250,8 @@ def request_goes_to_port(ntp_lab: NtpLab) -> None:
 
 @then(parsers.parse("no NTP request comes for {minutes:d} minutes"))
 def no_request(ntp_lab: NtpLab, clock: Clock, minutes: int) -> None:
-    clock.wait_for(lambda: len(ntp_lab.server.requests) > ntp_lab.seen, 60 * minutes)
+    if not clock.wait_for(lambda: len(ntp_lab.server.requests) > ntp_lab.seen, 60 * minutes):
+        note_empty_wait(ntp_lab.meter.link_settings.trace, "NTP request")
     later = ntp_lab.server.requests[ntp_lab.seen :]
     expect(len(later), "the NTP requests").to_be(0, Exchange(received=later[0].entry) if later else None)
 

@@ -7,12 +7,13 @@ from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
 from meterbench.clients.push import Push, PushListener
 from meterbench.clients.safety.remedies import Lasting
-from meterbench.protocols.dlms.data import Data, array, double_long_unsigned, long_unsigned
+from meterbench.protocols.dlms.data import Data, array, double_long_unsigned, integer, long_unsigned
 from meterbench.protocols.dlms.profile import Column, read_columns
 from meterbench.specs.alarms import ALARM_REGISTERS, Alarm
 from meterbench.specs.obis import Attribute
 from meterbench.specs.object_model import object_model
 from meterbench.specs.vocabulary import Change
+from meterbench.transports.errors import Unreachable
 
 _OBJECTS = object_model("idis")
 _PUSH = _OBJECTS["push-on-alarm"]
@@ -59,6 +60,13 @@ class AlarmClient:
         if standing := [alarm.name for alarm in alarms if self.read("register", alarm.register) & alarm.mask]:
             raise Refused(f"{', '.join(standing)} stays set before any stimulus", self.meter.last_exchange)
         self.listener.discard()
+
+    def require_path(self, timeout: float) -> None:
+        """That no push came says nothing until one has, so the meter is asked for one."""
+        if not self.listener.pushes:
+            self.meter.invoke(_PUSH.method("push"), integer(0), Change.SETTINGS)
+            if self.listener.take(timeout) is None:
+                raise Unreachable(self.listener.address, "even a push that was asked for did not come")
 
     def read(self, part: Part, number: int) -> int:
         return self.meter.get(_attribute(part, number)).integer

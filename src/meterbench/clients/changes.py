@@ -1,6 +1,6 @@
 """Keeps a case to the changes that it declared, and undoes them."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import suppress
 
 from meterbench.clients.safety.journal import Entry, Journal
@@ -77,6 +77,16 @@ class Changes:
 
     def will_undo(self, what: str) -> bool:
         return what in self._undo
+
+    def promises(self) -> set[str]:
+        return set(self._undo)
+
+    def withdraw(self, promises: Collection[str]) -> None:
+        """For changes that the device has denied."""
+        self._settle(promises)
+        for what in promises:
+            for held in (self._undo, self._remedies, self._entries):
+                held.pop(what, None)
 
     def cannot_undo(self, what: str) -> None:
         if what not in self.irreversible:

@@ -277,7 +277,7 @@ class Meter:
     def _require_success(self, result: AccessResult, what: str, client: DlmsClient) -> None:
         self.last_exchange = client.last_exchange
         if result is not AccessResult.SUCCESS:
-            raise Refused(f"the meter refused to {what}: {result}", client.last_exchange)
+            raise Refused(f"the meter refused to {what}: {result}", client.last_exchange, result)
 
     def _placed(self, remedy: Remedy) -> Remedy:
         remedy.device, remedy.link = self.id, "" if self._link.url == self._counted_at else self._link.url

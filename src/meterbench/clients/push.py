@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 from meterbench.clients.association import Reply
 from meterbench.clients.errors import Violation
+from meterbench.clients.silences import note_empty_wait
 from meterbench.protocols.dlms import apdu, security, wrapper
 from meterbench.protocols.dlms.data import Data
 from meterbench.protocols.dlms.general_blocks import UnconfirmedBlocks
@@ -130,6 +131,7 @@ class PushListener:
     def take(self, timeout: float) -> Push | None:
         """The next push that no step has taken yet; None if there is none within the timeout."""
         if not self._trace.clock.wait_for(lambda: len(self.pushes) > self._taken, timeout):
+            note_empty_wait(self._trace, "push")
             return None
         self._taken += 1
         return self.pushes[self._taken - 1]

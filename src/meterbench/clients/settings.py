@@ -6,6 +6,7 @@ from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
 from meterbench.protocols.dlms.data import Data, DataType
 from meterbench.protocols.dlms.objects import scaled, scaler_of
+from meterbench.protocols.dlms.services import AccessResult
 from meterbench.specs.interface_classes import interface_class
 from meterbench.specs.obis import Attribute
 from meterbench.specs.vocabulary import Change
@@ -34,10 +35,20 @@ class Scale(NamedTuple):
 
 def try_change(meter: Meter, attribute: Attribute, value: Data) -> bool:
     """Like Meter.change, for a setting that the meter need not let anyone write. False if it refuses."""
-    if meter.preserve(attribute, Change.SETTINGS) == value:
-        return True
+    if meter.get(attribute) != value:
+        return try_write(meter, attribute, value)
+    meter.will_write(attribute, value)
+    return True
+
+
+def try_write(meter: Meter, attribute: Attribute, value: Data) -> bool:
+    """As try_change, also if the value is there. After a denial nothing is put back: the meter may move it itself."""
+    known = meter.changes.promises()
+    meter.preserve(attribute, Change.SETTINGS)
     try:
         meter.set(attribute, value, Change.SETTINGS)
-    except Refused:
+    except Refused as refusal:
+        if refusal.result is AccessResult.READ_WRITE_DENIED:
+            meter.changes.withdraw(meter.changes.promises() - known)
         return False
     return True

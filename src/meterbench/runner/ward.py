@@ -42,6 +42,7 @@ class Ward:
         self.name, self.device = name, device
         # What the bench did to the device outside any case, for the report.
         self.remarks: list[str] = []
+        self.has_lost_messages = False
         self._timeouts, self._journals, self._address = timeouts, folder / "journals", address_of(device)
         self._journal: Journal | None = None
         self._left: list[str] = []
