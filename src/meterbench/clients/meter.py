@@ -1,7 +1,7 @@
 """A meter as a step holds it: it opens associations as they are needed, and changes only what it may."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import tzinfo
 
 from meterbench.clients.association import Credentials, Proposal
@@ -9,6 +9,7 @@ from meterbench.clients.changes import Changes
 from meterbench.clients.counters import InvocationCounter, counter_for, may_stand_in
 from meterbench.clients.dlms import DlmsClient, Reading
 from meterbench.clients.errors import DeviceError, Refused
+from meterbench.clients.recollection import Recollection
 from meterbench.clients.safety.lockout import LOCKOUTS, Lockout
 from meterbench.clients.safety.permissions import VettedAssociation, vet
 from meterbench.clients.safety.remedies import Remedy, Values
@@ -40,6 +41,7 @@ class MeterAccess:
     link: LinkSettings
     clients: dict[str, Credentials]
     zone: tzinfo
+    recollection: Recollection = field(default_factory=Recollection)
 
 
 class Meter:
@@ -81,9 +83,14 @@ class Meter:
 
     def over(self, url: str) -> "Meter":
         """The same meter over this link, with the same invocation counters. The caller closes it."""
-        other = Meter(replace(self._access, link=replace(self._link, url=url)), self.changes, self.id)
+        access = replace(self._access, link=replace(self._link, url=url), recollection=Recollection())
+        other = Meter(access, self.changes, self.id)
         other._counted_at = self._counted_at
         return other
+
+    def recollection(self, client: str) -> Recollection:
+        """On another port, a client may get other answers."""
+        return Recollection() if self.clients[client].address in self.routes else self._access.recollection
 
     def counter_under(self, key: bytes) -> InvocationCounter:
         return counter_for(self._counted_at, self._link.server_address, key)
