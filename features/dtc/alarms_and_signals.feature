@@ -12,7 +12,7 @@ Feature: The concentrator's alarms, inputs and outputs
       And the order is answered in this order: S36, final status
       And the order's S36 shows the alarm 1/19 with AlFilter=1, AlClearEvgroup=5, AlClearEvcode=26, ALDestin=1
 
-    @id:dtc-b36-reset-configuration @req:DTC-11.6-e @catches:b36-resets-ignored @catches:s36-shows-defaults
+    @id:dtc-b36-reset-configuration @req:DTC-11.6-e @changes:data @catches:b36-resets-ignored @catches:s36-shows-defaults
     Scenario: AlConfigRst takes the alarm out of S36
       Given the alarm 6/91 is reset and has AlFilter=1, AlClearEvgroup=6, AlClearEvcode=90, ALDestin=4
       When B36 has AlConfigRst Y
@@ -20,7 +20,7 @@ Feature: The concentrator's alarms, inputs and outputs
 
   Rule: An event sets its alarm, and the head end or another event resets it
 
-    @id:dtc-alarm-filter @req:DTC-11.6-b @catches:alarm-filter-ignored-by-concentrator
+    @id:dtc-alarm-filter @req:DTC-11.6-b @changes:data @catches:alarm-filter-ignored-by-concentrator
     Scenario: Only an enabled alarm is set and sent
       Given the alarm 1/19 is reset and has AlFilter=0, ALDestin=1
       When a B07 changes a parameter
@@ -30,7 +30,7 @@ Feature: The concentrator's alarms, inputs and outputs
       And a B07 changes a parameter
       Then the alarm 1/19 is present
 
-    @id:dtc-alarm-reset
+    @id:dtc-alarm-reset @changes:data
     Scenario Outline: An alarm is reset when <cause>
       Given the alarm 1/19 is reset and has AlFilter=1, AlClearEvgroup=5, AlClearEvcode=26
       And a B07 has changed a parameter
@@ -48,12 +48,12 @@ Feature: The concentrator's alarms, inputs and outputs
         | cause                            |
         | B36 gives the alarm 1/19 AlReg=0 |
 
-      @req:DTC-11.6-d @changes:data @catches:b36-resets-ignored
+      @req:DTC-11.6-d @catches:b36-resets-ignored
       Examples:
         | cause           |
         | B36 has AlRst Y |
 
-    @id:dtc-alarm-destination @req:DTC-11.6-f @needs:ftp-servers=2 @catches:alarm-destination-read-as-number
+    @id:dtc-alarm-destination @req:DTC-11.6-f @changes:data @needs:ftp-servers=2 @catches:alarm-destination-read-as-number
     Scenario: ALDestin has a bit for each head end
       Given the alarm 1/19 is reset and has AlFilter=1, ALDestin=2
       When a B07 changes a parameter

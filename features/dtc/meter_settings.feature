@@ -51,7 +51,7 @@ Feature: Orders that change a meter's settings
       Then the meter's status is success
       And the meter holds what was ordered
 
-    @id:dtc-b09-ports @req:DTC-8.2-f @needs:tap @catches:order-fields-swapped
+    @id:dtc-b09-ports @req:DTC-8.2-f @changes:network @needs:tap @catches:order-fields-swapped
     Scenario: The settings of the ports
       Given a B09 with these fields, which would lock the bench out
         | field     | value |
@@ -64,7 +64,7 @@ Feature: Orders that change a meter's settings
       Then the concentrator tried to write each of those values to its attribute
 
     # One at a time, since a concentrator may stop at the first refusal.
-    @id:dtc-b09-password @req:DTC-8.2-i @needs:tap @catches:passwords-all-go-to-reading-client
+    @id:dtc-b09-password @req:DTC-8.2-i @changes:keys @needs:tap @catches:passwords-all-go-to-reading-client
     Scenario Outline: The password <field>
       Given a B09 with these fields, which would lock the bench out
         | field   | value    |
@@ -78,7 +78,7 @@ Feature: Orders that change a meter's settings
         | Cges  |
         | Cact  |
 
-    @id:dtc-b09-reading-password @req:DTC-8.2-i @needs:tap @catches:password-written-in-hexadecimal
+    @id:dtc-b09-reading-password @req:DTC-8.2-i @changes:keys @needs:tap @catches:password-written-in-hexadecimal
     Scenario: The password Clec
       Given a B09 with these fields, which would lock the bench out
         | field | value    |

@@ -93,7 +93,7 @@ Feature: The concentrator's events, and those of its meters
         | TimeBetwFtp | 10 |
       And the alarm 1/19 is reset and has AlFilter=1, ALDestin=1
 
-    @id:dtc-s15-sent-again @req:DTC-16.4.3-retry @req:DTC-8.10-g @catches:s15-sent-once @catches:s15-stamped-when-sent
+    @id:dtc-s15-sent-again @req:DTC-16.4.3-retry @req:DTC-8.10-g @changes:data @catches:s15-sent-once @catches:s15-stamped-when-sent
     Scenario: The head end takes the second attempt
       Given the head end declines the first S15 with the event 1/19
       When a B07 changes a parameter
@@ -101,7 +101,7 @@ Feature: The concentrator's events, and those of its meters
       And that S15 has the time of the change
 
     # RetryFtp is called both the number of attempts and the number of retries.
-    @id:dtc-s15-given-up @req:DTC-16.4.3-retry @catches:s15-sent-once @catches:s15-never-given-up
+    @id:dtc-s15-given-up @req:DTC-16.4.3-retry @changes:data @catches:s15-sent-once @catches:s15-never-given-up
     Scenario: The head end never takes it
       Given the head end declines every S15 with the event 1/19
       When a B07 changes a parameter

@@ -3,8 +3,8 @@
 import pytest
 from pytest_bdd import given, parsers, then, when
 
-from meterbench.clients.concentrator import Concentrator
-from meterbench.clients.concentrator_lists import AlarmList, Fields, SignalList, succeeded
+from meterbench.clients.concentrator import Concentrator, succeeded
+from meterbench.clients.concentrator_lists import AlarmList, Fields, SignalList
 from meterbench.clients.transaction import Transaction
 from meterbench.lab.stimuli import Stimuli
 from meterbench.protocols.stg.messages import Record

@@ -5,8 +5,8 @@ from functools import partial
 
 from pytest_bdd import parsers, then, when
 
-from meterbench.clients.concentrator import Concentrator
-from meterbench.clients.concentrator_lists import CampaignList, succeeded
+from meterbench.clients.concentrator import Concentrator, succeeded
+from meterbench.clients.concentrator_lists import CampaignList
 from meterbench.clients.errors import DeviceError
 from meterbench.clients.tap import Tap
 from meterbench.lab.meter_below import PlcLine

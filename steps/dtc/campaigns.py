@@ -3,15 +3,14 @@
 import pytest
 from pytest_bdd import given, parsers, then, when
 
-from meterbench.clients.concentrator import Concentrator
-from meterbench.clients.concentrator_lists import CampaignList, Entries, succeeded
+from meterbench.clients.concentrator import Concentrator, succeeded
+from meterbench.clients.concentrator_lists import CampaignList, Entries
 from meterbench.clients.notices import Notices, notices_in
 from meterbench.clients.transaction import Transaction
 from meterbench.lab.firmware_images import images_for
 from meterbench.lab.lab_file import Device
 from meterbench.protocols.stg.messages import Record
 from meterbench.results.checks import expect
-from meterbench.specs.vocabulary import Change
 from steps.dtc.firmware import MeterUpdate, meters_run, offer
 from steps.flow import taken
 
@@ -103,7 +102,7 @@ def start_campaign(
 
 @when("T13 cancels the autonomous updates")
 def cancel_campaigns(concentrator: Concentrator) -> None:
-    succeeded(taken(concentrator.command("T13", Change.FIRMWARE)))
+    succeeded(taken(concentrator.command("T13")))
 
 
 @then("the concentrator has fetched the image")

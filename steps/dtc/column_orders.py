@@ -5,6 +5,7 @@ from datetime import datetime, time, timedelta
 from pytest_bdd import given, parsers, then, when
 
 from meterbench.clients.concentrator import Concentrator
+from meterbench.clients.counter_orders import CounterOrder, undo_by
 from meterbench.clients.meter import Meter
 from meterbench.clients.meter_time import MeterTime
 from meterbench.clients.transaction import Transaction
@@ -30,6 +31,7 @@ from steps.dtc.prepared_orders import OrderedChange, PreparedOrder, Share
 from steps.dtc.setting_orders import preserve_attributes
 
 _SCROLL_MODES = {"automatic": 1, "manual": 2}
+_DATABASE_RESET = Record("B28", {"CfgDBRst": "0"})
 _BILLING_TYPES = {"monthly": "1", "daily": "2"}
 
 
@@ -38,17 +40,16 @@ def columns_of(meter: Meter, capture_objects: Attribute) -> list[Attribute]:
 
 
 def reset_database(concentrator: Concentrator, meter_ids: list[str]) -> Transaction:
-    record = Record("B28", {"CfgDBRst": "0"})
-    return concentrator.order_meters("B28", dict.fromkeys(meter_ids, record), change=Change.DATA)
+    return concentrator.order_meters("B28", dict.fromkeys(meter_ids, _DATABASE_RESET))
 
 
 def will_reconfigure(concentrator: Concentrator, meter: Meter) -> None:
     """The old columns are put back behind the concentrator's back, so it is then told to forget what it knows."""
     meter.changes.require(Change.DATA, "new columns for a profile")
     meter.changes.cannot_undo(f"profiles of {meter.id} were cleared")
-    meter.changes.on_undo(
-        f"what {concentrator.id} knows of {meter.id}", lambda: reset_database(concentrator, [meter.id])
-    )
+    reset = CounterOrder.for_meter(meter.id, _DATABASE_RESET)
+    reset.device = meter.id
+    undo_by(concentrator, f"what {concentrator.id} knows of {meter.id}", reset)
     preserve_attributes(meter, (each.capture_objects for each in FLEXIBLE_PROFILES.values()), "the profiles' columns")
 
 

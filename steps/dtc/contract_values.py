@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from meterbench.clients.calendar import CalendarClient, Side
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
+from meterbench.clients.safety.remedies import OldValue, Remedy, loaded, stored
+from meterbench.clients.safety.site import Site
+from meterbench.protocols.dlms.calendar import Calendar
 from meterbench.protocols.dlms.data import Data, octet_string
 from meterbench.protocols.stg.messages import Record
 from meterbench.specs.dtc import METER_OBJECTS
@@ -143,14 +146,34 @@ class Contract:
         staged, active = self.in_force(), self.calendar.read("active")
         preserve_attributes(meter, staged, f"the passive side of {what}")
         self.calendar.preserve()
+        remedy = ContractInForce(
+            number=self.number,
+            calendar=[stored(each) for each in active.parts().values()],
+            staged=[OldValue.of(*each) for each in staged.items()],
+        )
+        meter.will_put_back(f"{what} of {meter.id}", remedy)
 
-        def restore() -> None:
-            meter.close()
-            if (self.in_force(), self.calendar.read("active")) != (staged, active):
-                for attribute, value in staged.items():
-                    meter.set(attribute, value, Change.SETTINGS)
-                self.calendar.install(active)
-                if self.in_force() != staged:
-                    raise Refused("the meter took the old contract and reads another", meter.last_exchange)
 
-        meter.changes.on_undo(f"{what} of {meter.id}", restore)
+class ContractInForce(Remedy):
+    """`staged` is what the passive side has to hold when the old `calendar` is activated."""
+
+    kind: str = "contract-in-force"
+    number: int
+    calendar: list[str]
+    staged: list[OldValue]
+
+    def put_back(self, site: Site) -> None:
+        meter, contract = site.meter, Contract(site.meter, self.number)
+        staged = {each.attribute: loaded(each.value) for each in self.staged}
+        active = Calendar.from_parts([loaded(each) for each in self.calendar])
+
+        def is_in_force() -> bool:
+            return (contract.in_force(), contract.calendar.read("active")) == (staged, active)
+
+        meter.close()
+        if not is_in_force():
+            for attribute, value in staged.items():
+                meter.set(attribute, value, Change.SETTINGS)
+            contract.calendar.install(active)
+            if not is_in_force():
+                raise Refused("the meter took the old contract and reads another", meter.last_exchange)

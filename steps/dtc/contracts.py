@@ -197,7 +197,7 @@ def billing_came_last(prepared: PreparedOrder, order: Transaction, meters: list[
 @given(parsers.parse("a task sends the meter's S04 every {minutes:d} min"), target_fixture="first_run")
 def schedule_s04(concentrator: Concentrator, meter: Meter, minutes: int) -> float:
     """Its first run is half a period from now, so that its timeframe has what the next steps do."""
-    if any(task.fields.get("TpTar") == _TASK for task in concentrator.parameters().all("TP")):
+    if concentrator.has_task(_TASK):
         raise Inconclusive(f"the concentrator has a task {_TASK} of its own")
     first_run = int(concentrator.now()) + minutes * 30
     fields = {

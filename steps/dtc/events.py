@@ -7,17 +7,17 @@ from itertools import pairwise
 import pytest
 from pytest_bdd import given, parsers, then, when
 
-from meterbench.clients.concentrator import Concentrator
-from meterbench.clients.concentrator_lists import AlarmList, succeeded
+from meterbench.clients.concentrator import Concentrator, succeeded
+from meterbench.clients.concentrator_lists import AlarmList
 from meterbench.clients.meter import Meter
 from meterbench.clients.meter_time import MeterTime
 from meterbench.clients.notices import Notice, Notices, notices_in
+from meterbench.clients.safety.remedies import Stimulus
 from meterbench.clients.transaction import Transaction
 from meterbench.lab.lab_file import Timeouts
 from meterbench.lab.stimuli import Stimuli
 from meterbench.protocols.stg.event_query import EventQuery
 from meterbench.results.checks import expect
-from meterbench.specs.vocabulary import Change
 from steps.flow import taken
 
 EVENT = r"(?P<event>\d/\d+)"
@@ -126,9 +126,9 @@ def fail_supply(
 ) -> None:
     notices.forget()
     concentrator_stimuli.apply("mains", "off")
-    concentrator.changes.on_undo(
-        f"the supply of {concentrator.id}, so that it answers,", lambda: _power_up(concentrator, concentrator_stimuli)
-    )
+    # Later undoing needs it to answer. After a crash, the bench waits for that once the stimulus is at rest.
+    what, remedy = f"the start of {concentrator.id}", Stimulus(device=concentrator.id, name="mains")
+    concentrator.changes.on_undo(what, lambda: _power_up(concentrator, concentrator_stimuli), remedy)
     concentrator.clock.sleep(timeouts.quiet)
 
 
@@ -141,7 +141,7 @@ def _power_up(concentrator: Concentrator, stimuli: Stimuli) -> None:
 def synchronise_wrong_clock(concentrator: Concentrator, meter: Meter, meter_time: MeterTime, seconds: int) -> None:
     meter_time.shift(seconds + concentrator.now() - meter.time().instant(meter.zone))
     meter.close()
-    taken(concentrator.command("T03", Change.CLOCK))
+    taken(concentrator.command("T03"))
 
 
 @when("the head end requests S17 for the time of that change alone", target_fixture="transaction")

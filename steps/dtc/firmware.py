@@ -1,21 +1,23 @@
 """Updates of meters' firmware that the head end orders: B05, with S19 and G14."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 import pytest
 from pytest_bdd import given, parsers, then, when
 
-from meterbench.clients.concentrator import Concentrator
-from meterbench.clients.concentrator_lists import succeeded
+from meterbench.clients.changes import Changes
+from meterbench.clients.concentrator import Concentrator, succeeded
 from meterbench.clients.errors import Refused
 from meterbench.clients.image_transfer import ImageTransfer
 from meterbench.clients.meter import Meter
 from meterbench.clients.notices import notices_in
+from meterbench.clients.safety.remedies import Remedy
+from meterbench.clients.safety.site import Site
 from meterbench.clients.transaction import Transaction
 from meterbench.lab.firmware_images import FirmwareImages, images_for
-from meterbench.lab.lab_file import Device
+from meterbench.lab.lab_file import Device, Timeouts
 from meterbench.lab.meter_below import MeterBelow
 from meterbench.protocols.dlms.image_transfer import Image
 from meterbench.protocols.stg.messages import Record
@@ -83,31 +85,64 @@ class MeterUpdate:
                 if self.runs_update():
                     return
 
-    def prepare(self, concentrator: Concentrator) -> None:
-        meter, original, enabled = self.meter, self.images.original, self.transfer.enabled()
+    def prepare(self, device: Device, timeouts: Timeouts) -> None:
+        meter, remedy = self.meter, FirmwareBelow(versions=self.before, enabled=self.transfer.enabled())
         meter.changes.require(Change.FIRMWARE, "a firmware update")
         if self.runs_update():
             raise Inconclusive(f"{meter.id} already runs {self.images.update.version}")
-        held = "holds another image for activation" if original else f"runs {self.images.update.version}"
-        meter.changes.cannot_undo(f"it may be that {meter.id} now {held}")
+        meter.changes.cannot_undo(f"an image that {meter.id} held for later activation may have been overwritten")
+        declare_lasting(meter.changes, meter.id, self.images, self.before.values())
+        meter.will_put_back(f"the firmware of {meter.id}", remedy, device, timeouts)
 
-        def restore() -> None:
-            if original and versions_of(meter) != self.before:
-                self.transfer.install(original, concentrator.clock, concentrator.patience)
-            if self.transfer.enabled() != enabled:
-                self.transfer.switch(enabled)
 
-        meter.changes.on_undo(f"the firmware of {meter.id}", restore)
+class FirmwareBelow(Remedy):
+    """That of a concentrator's meter, from the lab's `original`. `enabled` is its image_transfer_enabled."""
+
+    kind: str = "firmware-below"
+    versions: dict[str, str]
+    enabled: bool
+
+    def put_back(self, site: Site) -> None:
+        meter, images = site.meter, images_for(site.get(Device))
+        transfer, patience = MeterUpdate(meter, images, self.versions).transfer, site.get(Timeouts).event
+        meter.close()
+        # An activation that the case began may still be under way.
+        transfer.settled_status(site.clock, patience)
+        if images.original and not_back(versions_of(meter), self.versions, images.original):
+            transfer.install(images.original, site.clock, patience)
+            require_back(versions_of(meter), self.versions, images.original)
+        if transfer.enabled() != self.enabled:
+            transfer.switch(self.enabled)
+            if transfer.enabled() != self.enabled:
+                raise Refused("the meter took the old image_transfer_enabled and reads another", meter.last_exchange)
+
+
+def not_back(shown: dict[str, str], old: dict[str, str], original: Image) -> list[str]:
+    """The parts that have neither their old version nor that of the lab's original image."""
+    changed = {name: text for name, text in shown.items() if text != old.get(name, text)}
+    return [f"{name} is {text} and was {old[name]}" for name, text in changed.items() if original.version not in text]
+
+
+def require_back(shown: dict[str, str], old: dict[str, str], original: Image) -> None:
+    if wrong := not_back(shown, old, original):
+        raise Refused(f"after the lab's original image, {', '.join(wrong)}")
+
+
+def declare_lasting(changes: Changes, device: str, images: FirmwareImages, old: Iterable[str]) -> None:
+    if images.original is None:
+        changes.cannot_undo(f"{device} may now run {images.update.version}: the lab names no original image")
+    elif not any(images.original.version in each for each in old):
+        changes.cannot_undo(f"{device} may now run {images.original.version}, the lab's original, which it did not")
 
 
 @pytest.fixture
-def meter_updates(concentrator: Concentrator, meters: list[MeterBelow], device: Device) -> list[MeterUpdate]:
-    updates = [
-        MeterUpdate(each.meter, images_for(lab), versions_of(each.meter))
-        for each, lab in zip(meters, device.meters, strict=False)
-    ]
-    for each in updates:
-        each.prepare(concentrator)
+def meter_updates(
+    concentrator: Concentrator, meters: list[MeterBelow], device: Device, timeouts: Timeouts
+) -> list[MeterUpdate]:
+    updates = []
+    for each, lab in zip(meters, device.meters, strict=False):
+        updates.append(MeterUpdate(each.meter, images_for(lab), versions_of(each.meter)))
+        updates[-1].prepare(lab, timeouts)
     return updates
 
 
@@ -144,7 +179,7 @@ def update_meters(
             "B05", {"ActDate": start, "Firmware": offer(concentrator, image), "ActProt": "DLMS", "Mult": mode}
         )
     with server_down(concentrator, ftp_attempts, down):
-        return taken(concentrator.order_meters("B05", records, change=Change.FIRMWARE))
+        return taken(concentrator.order_meters("B05", records))
 
 
 @given("the concentrator has reported the meter's firmware versions")
@@ -214,8 +249,7 @@ def server_was_tried(order: Transaction, ftp_attempts: list[float], least: str, 
 
 @then("G14 logs the meter's update")
 def update_is_logged(concentrator: Concentrator, order: Transaction, meter_updates: list[MeterUpdate]) -> None:
-    assert order.exchange.sent is not None
-    update, sent = meter_updates[0], order.exchange.sent.time + concentrator.now() - concentrator.clock.now()
+    update, sent = meter_updates[0], concentrator.sent_at(order)
     transaction = concentrator.ask("G14", start=sent - TOLERANCE_SECONDS)
     expect_delivered(transaction, "G14")
     records = [each.fields for each in transaction.content("G14") if each.fields.get("Id") == update.meter.id]

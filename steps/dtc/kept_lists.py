@@ -5,8 +5,8 @@ from urllib.parse import urlsplit
 import pytest
 from pytest_bdd import given, parsers, then, when
 
-from meterbench.clients.concentrator import Concentrator
-from meterbench.clients.concentrator_lists import ExclusionList, GatewayList, IntruderList, succeeded
+from meterbench.clients.concentrator import Concentrator, succeeded
+from meterbench.clients.concentrator_lists import ExclusionList, GatewayList, IntruderList
 from meterbench.clients.head_end import Arrival
 from meterbench.clients.meter import Meter
 from meterbench.clients.meter_database import MeterDatabase
@@ -113,7 +113,7 @@ def exclusion_is_shown(
 
 @when(f"task {_TASK} collects {_TASK_REPORT} from all meters, once", target_fixture="task_files")
 def run_task(concentrator: Concentrator, notices: Notices, timeouts: Timeouts) -> list[Arrival]:
-    if any(each.fields.get("TpTar") == _TASK for each in concentrator.parameters().all("TP")):
+    if concentrator.has_task(_TASK):
         raise Inconclusive(f"the concentrator has a task {_TASK} of its own")
     start = concentrator.timestamp(concentrator.now() + _LEAD_SECONDS)
     item = Record("TpPro", {"TpReq": _TASK_REPORT, "TpSend": "Y", "TpStore": "N"}, [Record("TpAttr")])
@@ -216,10 +216,8 @@ def insert_meter(
     settings: str,
 ) -> Transaction:
     meter_id, url = meter_ids[0] if whom == "the meter" else _UNKNOWN_ID, urlsplit(meter_address)
-    if meter_id == _UNKNOWN_ID:
-        concentrator.changes.on_undo(
-            f"{meter_id} in {concentrator.id}", lambda: database.entry(meter_id) and database.remove(meter_id)
-        )
+    if meter_id not in concentrator.attached:
+        database.will_insert(meter_id)
     fields = {"MeterIP": url.hostname or "", "MeterHDLCAdd": "0", "MeterTCPPort": str(url.port)}
     way = Record("ComTech", fields | dict(each.split("=") for each in settings.split(", ")))
     return taken(concentrator.order("B38", [Record("B38", children=[meter_part(meter_id, [way])])], [meter_id]))
@@ -237,9 +235,7 @@ def insert_by_hdlc(
         concentrator.configure({"IProuter": hdlc_port.address, "TCPportRS485": str(hdlc_port.port)}, "B41")
     else:
         fields |= {"MeterIP": hdlc_port.address, "MeterTCPPort": str(hdlc_port.port)}
-    # Only a removal makes the concentrator forget that way to the meter.
-    database.will_forget(meter_id)
-    concentrator.changes.on_undo(f"the way of {concentrator.id} to {meter_id}", lambda: database.remove(meter_id))
+    database.will_insert(meter_id)
     return taken(
         concentrator.order(
             "B38", [Record("B38", children=[meter_part(meter_id, [Record("ComTech", fields)])])], [meter_id]

@@ -6,8 +6,7 @@ import secrets
 import pytest
 from pytest_bdd import given, parsers, then, when
 
-from meterbench.clients.concentrator import Concentrator
-from meterbench.clients.concentrator_lists import succeeded
+from meterbench.clients.concentrator import Concentrator, succeeded
 from meterbench.clients.key_manager import KeyManager
 from meterbench.clients.meter_keys import MeterKeys
 from meterbench.clients.notices import Notices, notices_in
@@ -33,7 +32,6 @@ from meterbench.specs.dtc_security import (
     confirmation_fields,
     secret_of,
 )
-from meterbench.specs.vocabulary import Change
 from meterbench.transports.trace import Exchange
 from steps.concentrator import tapped
 from steps.dtc.meter_lists import expect_registration_data
@@ -99,7 +97,7 @@ def wrap_wrongly(key_manager: KeyManager, name: str) -> None:
 def reset_keys(key_manager: KeyManager, meters: list[MeterBelow], notices: Notices, timeouts: Timeouts) -> None:
     keys = key_manager.keys
     notices.forget()
-    keys.was_reset = True
+    keys.will_be_reset()
     meters[0].stimuli.apply("key-reset", "done")
     if (policy := keys.clients.policy(GENERAL)) != 0:
         raise Inconclusive(f"the meter's security policy is {policy} after the key reset")
@@ -177,7 +175,7 @@ def update_keys(
         records[manager.meter_id] = manager.update_record(values, window)
         if below.tap:
             below.tap.keys += possible_keys(manager.keys)
-    order = taken(concentrator.order_meters("B32", records, change=Change.KEYS))
+    order = taken(concentrator.order_meters("B32", records))
     first = key_managers[0]
     shut_out = any(each.error == AUTHENTICATION_FAILURE for each in order.outcomes(first.meter_id))
     if shut_out and meters[0].tap:
@@ -206,7 +204,7 @@ def update_plain_meter(concentrator: Concentrator, meter_ids: list[str]) -> Tran
         for number, (kind, value) in enumerate(zip(("encryption", "authentication"), values, strict=True), 1)
     }
     record = Record("B32", concentrator.window(), write_secrets(keys))
-    return taken(concentrator.order_meters("B32", {meter_ids[0]: record}, change=Change.KEYS))
+    return taken(concentrator.order_meters("B32", {meter_ids[0]: record}))
 
 
 def _changes_in(manager: KeyManager) -> tuple[list[Secret], list[Secret]]:

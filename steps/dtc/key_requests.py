@@ -5,8 +5,7 @@ from collections.abc import Callable
 
 from pytest_bdd import given, parsers, then, when
 
-from meterbench.clients.concentrator import Concentrator
-from meterbench.clients.concentrator_lists import succeeded
+from meterbench.clients.concentrator import Concentrator, succeeded
 from meterbench.clients.key_manager import KeyManager
 from meterbench.clients.meter_database import MeterDatabase
 from meterbench.clients.meter_keys import MeterKeys
@@ -20,7 +19,7 @@ from meterbench.protocols.stg.messages import Record
 from meterbench.results.checks import expect
 from meterbench.specs.dtc import METER_OBJECTS
 from meterbench.specs.dtc_security import CLIENTS, GENERAL, SECRETS, is_set, secret_of, secrets_of
-from meterbench.specs.vocabulary import PUBLIC_CLIENT_ADDRESS, Change
+from meterbench.specs.vocabulary import PUBLIC_CLIENT_ADDRESS
 from steps.concentrator import tapped
 from steps.dtc.events import TOLERANCE_SECONDS, expect_spontaneous
 from steps.dtc.meter_lists import announcements
@@ -92,11 +91,7 @@ def request_public_key(concentrator_stimuli: Stimuli) -> None:
 @when(parsers.re(r"the key command (?P<name>T06|T09|T11) has succeeded"))
 def key_command(concentrator: Concentrator, notices: Notices, name: str) -> None:
     notices.forget()
-    if name == "T06":
-        concentrator.changes.cannot_undo(f"{concentrator.id} has lost the passwords and keys of all other meters")
-    elif name == "T09":
-        concentrator.changes.cannot_undo(f"{concentrator.id} has removed all meters that waited for keys")
-    succeeded(taken(concentrator.command(name, Change.KEYS)))
+    succeeded(taken(concentrator.command(name)))
 
 
 @then(parsers.re(rf"that S31 asks for (?P<names>[A-Z, -]+) of the {_CLIENT}"))

@@ -5,8 +5,11 @@ from collections.abc import Callable
 from pytest_bdd import given, parsers, then, when
 
 from meterbench.clients.concentrator import Concentrator
+from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
 from meterbench.clients.meter_time import MeterTime
+from meterbench.clients.safety.remedies import Remedy
+from meterbench.clients.safety.site import Site
 from meterbench.clients.transaction import Transaction
 from meterbench.clock import Clock
 from meterbench.lab.meter_below import MeterBelow
@@ -108,17 +111,35 @@ def _maximums(concentrator: Concentrator, meter: Meter, name: str, number: int) 
     )
 
 
+class LightingRelay(Remedy):
+    kind: str = "lighting-relay"
+    output: int
+    on: bool
+
+    def put_back(self, site: Site) -> None:
+        meter, state = site.meter, LIGHTING_OUTPUTS[self.output]["relay"]
+        if bool(meter.get(state).integer) != self.on:
+            _switch(meter, state, self.on)
+            site.clock.sleep(_GAP_SECONDS)
+            if bool(meter.get(state).integer) != self.on:
+                raise Refused("the relay does not follow the command", meter.last_exchange)
+
+    def covers(self, attribute: Attribute) -> bool:
+        return attribute.obis == LIGHTING_OUTPUTS[self.output]["relay"].obis
+
+
+def _switch(meter: Meter, state: Attribute, on: bool) -> None:
+    meter.invoke(Method(state.class_id, state.obis, 1 + on), integer(0), Change.SUPPLY)
+
+
 def _relay(concentrator: Concentrator, meter: Meter, name: str, method: int) -> OrderedChange:
     """The relay is first put in the other state."""
-    state = LIGHTING_OUTPUTS[int(name[-1])]["relay"]
-
-    def switch(on: bool) -> None:
-        meter.invoke(Method(state.class_id, state.obis, 1 + on), integer(0), Change.SUPPLY)
-
-    was_on, goal = bool(meter.get(state).integer), method - 1
+    output, goal = int(name[-1]), method - 1
+    state = LIGHTING_OUTPUTS[output]["relay"]
     meter.changes.require(Change.SUPPLY, "switching a lighting relay")
-    meter.changes.on_undo(f"lighting relay {state.obis} of {meter.id}", lambda: switch(was_on))
-    switch(not goal)
+    remedy = LightingRelay(output=output, on=bool(meter.get(state).integer))
+    meter.will_put_back(f"lighting relay {state.obis} of {meter.id}", remedy)
+    _switch(meter, state, not goal)
     concentrator.clock.sleep(_GAP_SECONDS)
     if meter.get(state).integer == goal:
         raise Inconclusive("the lighting relay does not follow remote commands")
@@ -140,7 +161,6 @@ def _clock(concentrator: Concentrator, meter: Meter, name: str, number: int) -> 
 
 def _global_reset(concentrator: Concentrator, meter: Meter, name: str, number: int) -> OrderedChange:
     """The scenario has the tap refuse it."""
-    meter.changes.require(Change.DATA, name)
     return OrderedChange(frozenset([ACTIONS[name].method.obis]), list)
 
 
@@ -190,7 +210,7 @@ def send_to_returning_meter(
     meter, records = meters[0], prepared.first.records
     assert meter.tap is not None
     requests, before = meter.tap.requests, len(meter.tap.requests)
-    order = concentrator.order_meters(records[0].tag, {meter.meter.id: records[0]}, change=None, wait=False)
+    order = concentrator.order_meters(records[0].tag, {meter.meter.id: records[0]}, wait=False)
     concentrator.clock.wait_for(lambda: len(requests) > before or order.closing, concentrator.patience)
     concentrator.clock.sleep(1)
     meter.stimuli.release("plc-link")

@@ -3,13 +3,11 @@
 import pytest
 from pytest_bdd import given, parsers, then, when
 
-from meterbench.clients.concentrator import Concentrator
-from meterbench.clients.concentrator_lists import succeeded
+from meterbench.clients.concentrator import Concentrator, succeeded
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
-from meterbench.clients.meter_database import MeterDatabase
+from meterbench.clients.meter_database import ActiveMeter, MeterDatabase
 from meterbench.clients.notices import Notice, Notices, notices_in
-from meterbench.clients.safety.remedies import Lasting
 from meterbench.clients.transaction import Transaction
 from meterbench.lab.lab_file import Timeouts
 from meterbench.lab.meter_below import MeterBelow, PlcLine
@@ -74,13 +72,11 @@ def _listed_in_s20(transaction: Transaction) -> dict[str, Notice]:
 
 @given("each meter is active, and will be again at the end")
 def meters_are_active(concentrator: Concentrator, database: MeterDatabase, meter_ids: list[str]) -> None:
-    def all_active() -> None:
-        for meter_id in meter_ids:
-            database.await_active(meter_id)
-
-    all_active()
-    # Undone last, when the links and the lists are as they were.
-    concentrator.changes.on_undo(f"the meters' registration with {concentrator.id}", all_active, Lasting())
+    for meter_id in meter_ids:
+        database.await_active(meter_id)
+        # Undone last, when the links and the lists are as they were.
+        what = f"the registration of {meter_id} with {concentrator.id}"
+        concentrator.will_put_back(what, ActiveMeter(device=meter_id))
 
 
 @given(parsers.re(rf"S24 has come to show meter 1 in {_FAILURE}"))
@@ -198,9 +194,8 @@ def s24_fields(database: MeterDatabase, meter_ids: list[str], datatable: list[li
 def s24_last_access(
     concentrator: Concentrator, database: MeterDatabase, meter_ids: list[str], transaction: Transaction
 ) -> None:
-    assert transaction.exchange.sent is not None
     stamp = database.entry(meter_ids[0]).get("Date", "")
-    start = transaction.exchange.sent.time + concentrator.now() - concentrator.clock.now() - TOLERANCE_SECONDS
+    start = concentrator.sent_at(transaction) - TOLERANCE_SECONDS
     held = start <= concentrator.instant(stamp, database.evidence) <= concentrator.now() + TOLERANCE_SECONDS
     expect(stamp, "Date").to_meet(held, f"{concentrator.timestamp(start)} or later", database.evidence)
 

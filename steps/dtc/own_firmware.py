@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import pytest
 from pytest_bdd import parsers, then, when
 
-from meterbench.clients.concentrator import Concentrator
-from meterbench.clients.concentrator_lists import succeeded
+from meterbench.clients.concentrator import Concentrator, succeeded
+from meterbench.clients.safety.remedies import Remedy
+from meterbench.clients.safety.site import Site
 from meterbench.clients.transaction import Transaction
 from meterbench.lab.firmware_images import FirmwareImages, images_for
 from meterbench.lab.lab_file import Device
@@ -15,7 +16,7 @@ from meterbench.protocols.stg.messages import Record
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.vocabulary import Change
 from steps.dtc.events import EventWatch
-from steps.dtc.firmware import DOWN, IMAGE, offer, server_down
+from steps.dtc.firmware import DOWN, IMAGE, declare_lasting, not_back, offer, require_back, server_down
 from steps.flow import expect_delivered, taken
 
 
@@ -25,21 +26,34 @@ class OwnUpdate:
     before: str
 
 
+class OwnFirmware(Remedy):
+    """From the lab's `original`. Without one, it only waits until the concentrator has started again."""
+
+    kind: str = "own-firmware"
+    version: str
+
+    def put_back(self, site: Site) -> None:
+        concentrator, original = site.concentrator, images_for(site.get(Device)).original
+        concentrator.wait_until_up()
+        old = {"Vf": self.version}
+        if original and not_back({"Vf": _own_version(concentrator)}, old, original):
+            succeeded(_send_b08(concentrator, original))
+            concentrator.wait_until_up()
+            require_back({"Vf": _own_version(concentrator)}, old, original)
+
+
 @pytest.fixture
 def own_update(concentrator: Concentrator, device: Device) -> OwnUpdate:
+    return prepare_own_update(concentrator, device)
+
+
+def prepare_own_update(concentrator: Concentrator, device: Device) -> OwnUpdate:
+    concentrator.changes.require(Change.FIRMWARE, "a firmware update")
     update = OwnUpdate(images_for(device), _own_version(concentrator))
     if update.images.update.version in update.before:
         raise Inconclusive(f"the concentrator already runs {update.before}")
-    original = update.images.original
-
-    def restore() -> None:
-        concentrator.wait_until_up()
-        if original and _own_version(concentrator) != update.before:
-            succeeded(_send_b08(concentrator, original))
-
-    concentrator.changes.on_undo(f"the firmware of {concentrator.id}", restore)
-    if original is None:
-        concentrator.changes.cannot_undo(f"{concentrator.id} may now run {update.images.update.version}")
+    concentrator.will_put_back(f"the firmware of {concentrator.id}", OwnFirmware(version=update.before), device)
+    declare_lasting(concentrator.changes, concentrator.id, update.images, [update.before])
     return update
 
 
@@ -49,7 +63,7 @@ def _own_version(concentrator: Concentrator) -> str:
 
 def _send_b08(concentrator: Concentrator, image: Image) -> Transaction:
     fields = {"ActDate": concentrator.timestamp(concentrator.now()), "Firmware": offer(concentrator, image)}
-    return taken(concentrator.order("B08", [Record("B08", fields)], change=Change.FIRMWARE))
+    return taken(concentrator.order("B08", [Record("B08", fields)]))
 
 
 @when(parsers.re(rf"B08 sends {IMAGE}{DOWN}"), target_fixture="order")

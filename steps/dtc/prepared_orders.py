@@ -78,8 +78,7 @@ def send(concentrator: Concentrator, prepared: PreparedOrder, interference: Inte
     parts = [meter_part(share.meter.id, share.records) for share in prepared.shares]
     content = [meter_part("", prepared.first.records)] if prepared.to_all_meters else parts
     meter_ids = [share.meter.id for share in prepared.shares]
-    # The steps that prepared it have asked for the permissions.
-    order = concentrator.order(prepared.first.records[0].tag, content, meter_ids, change=None)
+    order = concentrator.order(prepared.first.records[0].tag, content, meter_ids)
     if not order.accepted:
         raise Inconclusive("the concentrator did not take the order; is its id in the lab file right?")
     if prepared.doubtful and order.status in (RequestStatus.MALFORMED_REQUEST, RequestStatus.OUTDATED_ORDER):

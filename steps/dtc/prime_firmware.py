@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import pytest
 from pytest_bdd import then, when
 
-from meterbench.clients.concentrator import Concentrator
-from meterbench.clients.concentrator_lists import succeeded
+from meterbench.clients.concentrator import Concentrator, succeeded
 from meterbench.clients.meter import Meter
+from meterbench.clients.safety.remedies import Remedy
+from meterbench.clients.safety.site import Site
 from meterbench.clients.transaction import Transaction
 from meterbench.lab.firmware_images import prime_images_for
 from meterbench.lab.lab_file import Device
@@ -16,7 +17,7 @@ from meterbench.protocols.stg.messages import Record
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.dtc_firmware import PRIME_VERSION
 from meterbench.specs.vocabulary import Change
-from steps.dtc.firmware import MeterUpdate, offer, versions_of
+from steps.dtc.firmware import MeterUpdate, declare_lasting, not_back, offer, require_back, versions_of
 from steps.flow import taken
 
 
@@ -26,6 +27,20 @@ class PrimeUpdate:
 
     update: MeterUpdate
     status: object
+
+
+class PrimeFirmware(Remedy):
+    """Only the concentrator can send the lab's `original`."""
+
+    kind: str = "prime-firmware"
+    version: str
+
+    def put_back(self, site: Site) -> None:
+        meter, old = site.meter, {PRIME_VERSION: self.version}
+        original = prime_images_for(site.get(Device)).original
+        if original and not_back(versions_of(meter), old, original):
+            succeeded(_send(site.concentrator, meter, original))
+            require_back(versions_of(meter), old, original)
 
 
 @pytest.fixture
@@ -39,24 +54,18 @@ def prime_update(meter: Meter, device: Device) -> PrimeUpdate:
 def _send(concentrator: Concentrator, meter: Meter, image: Image) -> Transaction:
     start, path = concentrator.timestamp(concentrator.now()), offer(concentrator, image)
     record = Record("B05", {"ActDate": start, "Firmware": path, "ActProt": "PRIME", "Mult": "UN"})
-    return taken(concentrator.order_meters("B05", {meter.id: record}, change=Change.FIRMWARE))
+    return taken(concentrator.order_meters("B05", {meter.id: record}))
 
 
 @when("B05 sends the image of the PRIME module with ActProt PRIME", target_fixture="order")
-def update_module(concentrator: Concentrator, meter: Meter, prime_update: PrimeUpdate) -> Transaction:
+def update_module(concentrator: Concentrator, meter: Meter, prime_update: PrimeUpdate, device: Device) -> Transaction:
     images, before = prime_update.update.images, prime_update.update.before
     meter.changes.require(Change.FIRMWARE, "a firmware update")
     if before[PRIME_VERSION] == images.update.version:
         raise Inconclusive(f"{meter.id} already runs {images.update.version}")
-
-    def restore() -> None:
-        if images.original and versions_of(meter)[PRIME_VERSION] != before[PRIME_VERSION]:
-            succeeded(_send(concentrator, meter, images.original))
-
-    if images.original:
-        meter.changes.on_undo(f"the PRIME firmware of {meter.id}", restore)
-    else:
-        meter.changes.cannot_undo(f"it may be that {meter.id} now runs {images.update.version}")
+    remedy = PrimeFirmware(version=before[PRIME_VERSION])
+    meter.will_put_back(f"the PRIME firmware of {meter.id}", remedy, concentrator, device.meters[0])
+    declare_lasting(meter.changes, meter.id, images, [before[PRIME_VERSION]])
     return _send(concentrator, meter, images.update)
 
 

@@ -1,18 +1,21 @@
 """The optical port's passwords (D01), the firmware key (D02) and the secure clients' timeouts (D03)."""
 
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import replace
 
 import pytest
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric import ec
+from pydantic import Field
 from pytest_bdd import parsers, then, when
 
 from meterbench.clients.concentrator import Concentrator
 from meterbench.clients.errors import DeviceError, Refused
 from meterbench.clients.key_manager import KeyManager
 from meterbench.clients.meter import Meter
-from meterbench.clients.meter_keys import derived
+from meterbench.clients.meter_keys import MeterKeys, derived
+from meterbench.clients.safety.remedies import Remedy
+from meterbench.clients.safety.site import Site
 from meterbench.clients.transaction import Transaction
 from meterbench.lab.equipment.firmware_key import FirmwareKey
 from meterbench.lab.lab_file import Device
@@ -31,8 +34,8 @@ _KEY_ID = METER_OBJECTS["firmware-key-id"].value
 class OpticalPasswords:
     """By the field of D01."""
 
-    def __init__(self, port: Meter, manager: KeyManager) -> None:
-        self.port, self.keys = port, manager.keys
+    def __init__(self, port: Meter, keys: MeterKeys) -> None:
+        self.port, self.keys = port, keys
         self.old = {name: port.clients[client].password or b"" for name, client in OPTICAL_PASSWORDS.items()}
         self.new = {name: derived(self.keys.spare_key, f"{port.id} {name} new", password=True) for name in self.old}
 
@@ -50,13 +53,30 @@ class OpticalPasswords:
         for name in [each for each in self.old if self.state(each) != "old"]:
             self.keys.open()
             self.keys.clients.set_password(OPTICAL_PASSWORDS[name], self.old[name])
+            self.keys.meter.close()
             if self.state(name) != "old":
                 raise Refused(f"the {OPTICAL_PASSWORDS[name]} client does not get its old password back")
 
 
+class NewOpticalPasswords(Remedy):
+    """`port` is the link of the optical port. `new` is in hex; the old passwords are the lab's."""
+
+    kind: str = "optical-passwords"
+    port: str
+    new: dict[str, str] = Field(repr=False)
+
+    def put_back(self, site: Site) -> None:
+        site.meter.close()
+        # New clients, since those of the case no longer have all of the lab's secrets.
+        with closing(site.meter.over(self.port)) as port, closing(site.meter.beside()) as meter:
+            passwords = OpticalPasswords(port, MeterKeys(meter))
+            passwords.new = {name: bytes.fromhex(text) for name, text in self.new.items()}
+            passwords.restore()
+
+
 @pytest.fixture
 def optical_passwords(optical_port: Meter, key_manager: KeyManager) -> OpticalPasswords:
-    return OpticalPasswords(optical_port, key_manager)
+    return OpticalPasswords(optical_port, key_manager.keys)
 
 
 @pytest.fixture
@@ -69,10 +89,10 @@ def sealed_key(device: Device, key_manager: KeyManager) -> SealedKey:
     return SealedKey.seal(point, key_manager.keys.present[MASTER_KEY])
 
 
-def _order(concentrator: Concentrator, name: str, meter: Meter, fields: dict[str, str], change: Change) -> Transaction:
+def _order(concentrator: Concentrator, name: str, meter: Meter, fields: dict[str, str]) -> Transaction:
     meter.close()
     record = Record(name, concentrator.window(), [Record("DASec", fields)])
-    return taken(concentrator.order_meters(name, {meter.id: record}, change=change))
+    return taken(concentrator.order_meters(name, {meter.id: record}))
 
 
 def _key_id(meter: Meter) -> bytes:
@@ -86,9 +106,11 @@ def send_passwords(
     if any(optical_passwords.state(name) != "old" for name in OPTICAL_PASSWORDS):
         raise Inconclusive("the optical port does not take the lab's passwords")
     what = f"the optical passwords of {meter.id}, which may now be those that follow from spare_key,"
-    concentrator.changes.on_undo(what, optical_passwords.restore)
+    meter.changes.require(Change.KEYS, "D01")
+    new = {name: password.hex() for name, password in optical_passwords.new.items()}
+    meter.will_put_back(what, NewOpticalPasswords(port=optical_passwords.port.link_url, new=new))
     fields = {name: optical_passwords.new[name].decode() for name in names.split(", ")}
-    return _order(concentrator, "D01", meter, fields, Change.KEYS)
+    return _order(concentrator, "D01", meter, fields)
 
 
 @when(parsers.re(r"D02 brings a firmware key(?: with a wrong (?P<wrong>AuthTag|FWUpdKeyId))?"), target_fixture="order")
@@ -101,7 +123,7 @@ def send_firmware_key(
     fields = sealed_key.fields()
     if wrong:
         fields[wrong] = bytes(byte ^ 0xFF for byte in bytes.fromhex(fields[wrong])).hex().upper()
-    return _order(concentrator, "D02", meter, fields, Change.FIRMWARE)
+    return _order(concentrator, "D02", meter, fields)
 
 
 @when(parsers.re(r"D03 lengthens (?P<names>TimeOut\w+(?:, TimeOut\w+)*)"), target_fixture="order")
@@ -109,7 +131,7 @@ def send_timeouts(concentrator: Concentrator, meter: Meter, wanted_timeouts: dic
     for number, (name, attribute) in enumerate(TIMEOUTS.items(), 1):
         wanted_timeouts[name] = meter.preserve(attribute, Change.SETTINGS).integer + 10 * number * (name in names)
     fields = {name: str(wanted_timeouts[name]) for name in names.split(", ")}
-    return _order(concentrator, "D03", meter, fields, Change.SETTINGS)
+    return _order(concentrator, "D03", meter, fields)
 
 
 @pytest.fixture

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from pytest_bdd import given, parsers, then
 
 from meterbench.clients.concentrator import Concentrator
-from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
 from meterbench.clients.safety.remedies import Values
 from meterbench.clients.transaction import Transaction
@@ -33,16 +32,7 @@ def preserve_attributes(meter: Meter, attributes: Iterable[Attribute], what: str
     meter.changes.require(Change.SETTINGS, what)
     values = MeterValues(meter)
     kept = {each: value for each in dict.fromkeys(attributes) if (value := values.optional(each))}
-
-    def restore() -> None:
-        meter.close()
-        for attribute, value in kept.items():
-            if meter.get(attribute) != value:
-                meter.set(attribute, value, Change.SETTINGS)
-                if meter.get(attribute) != value:
-                    raise Refused(f"the meter took the old value of {attribute} and reads another", meter.last_exchange)
-
-    meter.changes.on_undo(f"{what} of {meter.id}", restore, Values.of(meter.id, kept))
+    meter.will_put_back(f"{what} of {meter.id}", Values.of(meter.id, kept))
     return kept
 
 
@@ -109,7 +99,6 @@ def prepare_for_all(
 @given("a B09 with these fields, which would lock the bench out")
 def prepare_held_back(prepared: PreparedOrder, meter: Meter, datatable: list[list[str]]) -> None:
     """The scenario has the tap refuse it, so nothing is to be put back."""
-    meter.changes.require(Change.SETTINGS, "B09")
     texts = {row[0]: row[1] for row in datatable[1:]}
     objects = frozenset(fields_of("B09")[name].attribute.obis for name in texts)
     prepared.shares.append(Share(meter, [Record("B09", texts)], [OrderedChange(objects, list)]))

@@ -6,7 +6,7 @@ import pytest
 from pytest_bdd import parsers, then, when
 
 from meterbench.clients.concentrator import Concentrator
-from meterbench.clients.concentrator_lists import succeeded
+from meterbench.clients.counter_orders import CounterOrder, undo_by
 from meterbench.clients.transaction import Transaction
 from meterbench.protocols.stg.messages import Record
 from meterbench.protocols.stg.statuses import MeterStatus, RequestStatus
@@ -26,9 +26,10 @@ def _send(concentrator: Concentrator, record: Record) -> Transaction:
     return taken(concentrator.order_meters(record.tag, {supervision_meter_id(concentrator.id): record}))
 
 
-def _put_back(concentrator: Concentrator, record: Record) -> None:
-    subject = f"the {record.tag} settings of {supervision_meter_id(concentrator.id)}"
-    concentrator.changes.on_undo(subject, lambda: succeeded(_send(concentrator, record)))
+def _put_back(concentrator: Concentrator, record: Record, report: str = "") -> None:
+    meter_id = supervision_meter_id(concentrator.id)
+    concentrator.changes.require(Change.DATA, f"a {record.tag} for the supervision meter")
+    undo_by(concentrator, f"the {record.tag} settings of {meter_id}", CounterOrder.for_meter(meter_id, record, report))
 
 
 def _period(concentrator: Concentrator) -> int:
@@ -55,7 +56,7 @@ def set_parameters(
     before, evidence = own_parameters(concentrator)
     old = {name: f"{number_in(before, name, evidence):.0f}" for name, *_ in datatable}
     ordered_parameters |= {name: second if first == old[name] else first for name, first, second in datatable}
-    _put_back(concentrator, Record("B09", old))
+    _put_back(concentrator, Record("B09", old), "S06")
     concentrator.changes.cannot_undo(f"{concentrator.id} has measured with other parameters for a moment")
     return _send(concentrator, Record("B09", ordered_parameters))
 
@@ -93,10 +94,9 @@ def request_profile(concentrator: Concentrator) -> Transaction:
 
 @then(parsers.parse("that S29 has no entry from before the order, and each has the channels {names}"))
 def has_channels(concentrator: Concentrator, order: Transaction, transaction: Transaction, names: str) -> None:
-    assert order.exchange.sent is not None
     entries, evidence = own_records(concentrator, transaction), transaction.report_evidence("S29")
     expect(len(entries), "entries").to_lie_between(2, None, "", evidence)
-    sent = order.exchange.sent.time + concentrator.now() - concentrator.clock.now()
+    sent = concentrator.sent_at(order)
     for fields in entries:
         age = concentrator.instant(fields.get("Fh", ""), evidence) - sent
         expect(age, "Fh, after the order", rule="DTC-9.9-svm-cleared").to_lie_between(
@@ -129,10 +129,13 @@ def _daily_columns(names: list[str]) -> Record:
 
 @when("B30 leaves only the active energies in the supervision meter's daily billing", target_fixture="order")
 def choose_billing_columns(concentrator: Concentrator) -> Transaction:
+    meter_id, what = supervision_meter_id(concentrator.id), f"the daily billing of {concentrator.id}"
+    usual = CounterOrder.for_meter(meter_id, _daily_columns([f"{name}tot" for name in ABSOLUTE_TOTALS]))
+    usual.may_be_refused = True
+    undo_by(concentrator, what, usual)
     order = _send(concentrator, _daily_columns([f"{name}tot" for name in ABSOLUTE_TOTALS if name[0] == "A"]))
-    if any(each.status is not MeterStatus.ERROR for each in order.outcomes(order.meter_ids[0])):
-        _put_back(concentrator, _daily_columns([f"{name}tot" for name in ABSOLUTE_TOTALS]))
-        concentrator.changes.cannot_undo(f"the daily billing of {concentrator.id} was cleared, and has the six totals")
+    if any(each.status is not MeterStatus.ERROR for each in order.outcomes(meter_id)):
+        concentrator.changes.cannot_undo(f"{what} was cleared, and has the six totals")
     return order
 
 

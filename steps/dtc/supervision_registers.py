@@ -10,7 +10,6 @@ from meterbench.lab.stimuli import Stimuli
 from meterbench.protocols.stg.messages import Record
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.dtc_supervision import ABSOLUTE_TOTALS, supervision_meter_id
-from meterbench.specs.vocabulary import Change
 from meterbench.transports.trace import Exchange
 from steps.dtc.supervision import ACCURACY, ask_own, number_in, own_parameters, own_records, seconds_to_midnight
 from steps.flow import outcome_of, taken
@@ -47,7 +46,7 @@ def reset_maximum(concentrator: Concentrator, concentrator_stimuli: Stimuli, ear
     concentrator_stimuli.apply("load", 0)
     concentrator.changes.cannot_undo(f"the maximum demand of {concentrator.id}, {earlier_maximum:.0f} W, was reset")
     order = {supervision_meter_id(concentrator.id): Record("B28", {"MaxPowRst": "0"})}
-    return taken(concentrator.order_meters("B28", order, change=Change.DATA))
+    return taken(concentrator.order_meters("B28", order))
 
 
 @given("the supervision meter has a maximum demand", target_fixture="earlier_maximum")

@@ -12,14 +12,10 @@ from meterbench.clients.transaction import Transaction
 from meterbench.clock import Clock
 from meterbench.protocols.stg.messages import Record
 from meterbench.results.checks import Inconclusive, expect
-from meterbench.specs.vocabulary import Change
 from steps.dtc_flow.concentrator_log import LogWatch, details_of
 from steps.dtc_flow.meter_statuses import register_anew
 from steps.flow import taken
 
-# What each command changes. Those on clocks and on the database reach every meter of the concentrator.
-_CHANGES = {"T03": Change.CLOCK, "T05": Change.CLOCK, "T07": Change.CLOCK, "T04": Change.DATA, "T08": Change.DATA}
-_LOSSES = {"T04": "its data of the meters in permanent failure", "T08": "its data of all meters"}
 # A clock that is set over PLC arrives a little late.
 _SET_WITHIN_SECONDS = 10
 
@@ -33,11 +29,9 @@ def _deviation(concentrator: Concentrator, meter: Meter) -> float:
 
 @when(parsers.re(r"the head end gives the command (?P<name>T\d\d)"), target_fixture="order")
 def give_command(concentrator: Concentrator, name: str) -> Transaction:
-    if name in _LOSSES:
-        concentrator.changes.cannot_undo(f"{concentrator.id} has lost {_LOSSES[name]}")
     if name == "T01":
         return concentrator.reboot()
-    order = concentrator.command(name, _CHANGES.get(name, Change.SETTINGS), wait=False)
+    order = concentrator.command(name, wait=False)
     # 11.5 lets the web service's result be the whole answer, so a status may never come.
     concentrator.clock.wait_for(lambda: order.closing or not order.accepted, concentrator.patience)
     return order if name == "T99" else taken(order)
@@ -46,7 +40,7 @@ def give_command(concentrator: Concentrator, name: str) -> Transaction:
 @when(parsers.parse("the head end gives the command {name} with an Ffin of {seconds:d} s ago"), target_fixture="order")
 def give_outdated_command(concentrator: Concentrator, name: str, seconds: int) -> Transaction:
     record = Record("B11", {"Order": name, "Args": "", **concentrator.window(-2 * seconds, -seconds)})
-    return concentrator.order("B11", [record], change=_CHANGES[name])
+    return concentrator.order("B11", [record])
 
 
 @then(parsers.parse("the command is turned down, or ends with status {status}"))

@@ -7,6 +7,7 @@ from datetime import datetime
 from pytest_bdd import given, parsers, then, when
 
 from meterbench.clients.concentrator import Concentrator
+from meterbench.clients.counter_orders import CounterOrder, pattern_of, undo_by
 from meterbench.clients.tap import TappedRequest
 from meterbench.lab.meter_below import PlcLine
 from meterbench.protocols.stg.messages import Record
@@ -30,8 +31,21 @@ class ProgrammedCycle:
     first_run: float
 
 
-def _reset(concentrator: Concentrator, kept: list[Record]) -> None:
-    concentrator.apply(Record("B07", children=[Record("cycles", {"CycleReset": "Y"}, kept)]))
+def _reset(kept: list[Record]) -> Record:
+    return Record("B07", children=[Record("cycles", {"CycleReset": "Y"}, kept)])
+
+
+def _will_add_cycle(concentrator: Concentrator) -> None:
+    """Only a reset removes a cycle, so the concentrator's own have to be programmed again."""
+    foreign = _cycles_in(concentrator.parameters())
+    if any(each.fields.get("name") == _NAME for each in foreign):
+        raise Inconclusive(f"the concentrator has a cycle {_NAME} of its own")
+    shown, gone = (
+        [pattern_of(Record("S12", children=[Record("cycles", children=cycles)]), "name", "period", "sn")]
+        for cycles in (foreign, [Record("cycle", {"name": _NAME})])
+    )
+    remedy = CounterOrder(order="B07", content=[_reset(foreign)], report="S12", shown=shown, gone=gone)
+    undo_by(concentrator, f"the cycles of {concentrator.id}", remedy)
 
 
 def _cycles_in(parameters: Record) -> list[Record]:
@@ -54,7 +68,8 @@ def _rounds(line: PlcLine, cycle: ProgrammedCycle, attribute: Attribute = _READ[
 def program_cycle(
     concentrator: Concentrator, meter_ids: list[str], whom: str, start: str | None, stop: str | None
 ) -> ProgrammedCycle:
-    foreign, now = _cycles_in(concentrator.parameters()), concentrator.now()
+    _will_add_cycle(concentrator)
+    now = concentrator.now()
 
     def minute(count: str) -> float:
         return (now // 60 + int(count) + 1) * 60
@@ -69,7 +84,6 @@ def program_cycle(
         for each in _READ
     ]
     definition = Record("cycle", fields, [*devices, *reads])
-    concentrator.changes.on_undo(f"the cycles of {concentrator.id}", lambda: _reset(concentrator, foreign))
     # The text does not give the form of a cycle's files.
     concentrator.head_end.judges_nameless_files = False
     order = concentrator.apply(Record("B07", children=[Record("cycles", children=[definition])])).exchange
@@ -84,7 +98,7 @@ def cycle_runs(concentrator: Concentrator, cycle: ProgrammedCycle, seconds: int)
 
 @when("a B07 has CycleReset=Y")
 def reset_cycles(concentrator: Concentrator) -> None:
-    _reset(concentrator, [])
+    concentrator.apply(_reset([]))
 
 
 @then(parsers.re(r"S12 lists (?P<which>that cycle with its period, meters and operations|no cycle)"))

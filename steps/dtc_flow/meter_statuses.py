@@ -4,13 +4,12 @@ from pytest_bdd import given, parsers, then, when
 
 from meterbench.clients.attachment import attach, insert
 from meterbench.clients.concentrator import Concentrator
+from meterbench.clients.meter_database import MeterDatabase
 from meterbench.clients.transaction import Transaction
 from meterbench.clock import Clock
 from meterbench.lab.meter_below import PlcLine
-from meterbench.protocols.stg.messages import Record
 from meterbench.protocols.stg.statuses import RequestStatus
 from meterbench.results.checks import Inconclusive, NotApplicable, expect
-from meterbench.specs.vocabulary import Change
 from meterbench.transports.trace import Exchange
 from steps.dtc_flow.requests import ask_for_last_day, meters_in
 from steps.flow import taken
@@ -57,8 +56,7 @@ def _lose(concentrator: Concentrator, line: PlcLine) -> None:
 
 
 def register_anew(concentrator: Concentrator, meter_id: str) -> None:
-    concentrator.changes.cannot_undo(f"{concentrator.id} has lost its data of {meter_id}")
-    removal = concentrator.order_meters("B06", {meter_id: Record("B06", {"Operation": "1"})}, change=Change.DATA)
+    removal = MeterDatabase(concentrator).remove(meter_id)
     if removal.status is not RequestStatus.SUCCESS:
         raise Inconclusive(f"the B06 ended with status {removal.status}")
     if meter_id in concentrator.attached:
@@ -159,8 +157,7 @@ def meter_is_on_tcp(concentrator: Concentrator, meter_ids: list[str], plc_lines:
     line = plc_lines[0]
     if line.meter_id not in concentrator.attached:
         assert line.tap is not None
-        concentrator.changes.require(Change.DATA, "inserting a meter by B38")
-        concentrator.changes.cannot_undo(f"{concentrator.id} has lost its data of {line.meter_id}")
+        MeterDatabase(concentrator).will_forget(line.meter_id)
         attach(concentrator, {line.meter_id: line.tap.url})
 
 

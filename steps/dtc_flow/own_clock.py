@@ -7,39 +7,31 @@ from pytest_bdd import given, parsers, then, when
 
 from meterbench.clients.concentrator import Concentrator
 from meterbench.clients.ntp_server import NtpServer
+from meterbench.clients.own_clock import WITHIN_SECONDS, OwnClock, TimeSource
 from meterbench.clients.transaction import Transaction
 from meterbench.protocols.stg.timestamps import UNSET, parse_timestamp
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.vocabulary import Change
 from steps.flow import taken
 
-_NTP_PORT = 123
-_WITHIN_SECONDS = 3
-
 
 @given(parsers.parse("the concentrator's NTP server is {seconds:d} s ahead of it"))
 def serve_other_time(concentrator: Concentrator, time_server: tuple[NtpServer, int], seconds: int) -> None:
-    (server, port), clock = time_server, concentrator.clock
+    source, clock = TimeSource(*time_server), concentrator.clock
     concentrator.changes.require(Change.CLOCK, "moving the concentrator's clock")
     lead = concentrator.now() - clock.now()
     # The true time at first, since a new address may itself make the concentrator ask.
-    server.set_time(clock.now() + lead)
-    concentrator.configure({"IPNTP": server.address if port == _NTP_PORT else f"{server.address}:{port}"})
-
-    def restore() -> None:
-        server.set_time(clock.now() + lead)
-        concentrator.command("T05", Change.CLOCK)
-        concentrator.parameters(fresh=True)
-
-    concentrator.changes.on_undo(f"the clock of {concentrator.id}", restore)
-    server.set_time(clock.now() + lead + seconds)
+    source.server.set_time(clock.now() + lead)
+    concentrator.configure({"IPNTP": source.address})
+    concentrator.will_put_back(f"the clock of {concentrator.id}", OwnClock(seconds=lead), source)
+    source.server.set_time(clock.now() + lead + seconds)
 
 
 @then("the concentrator's clock agrees with that server")
 def clock_agrees(concentrator: Concentrator, time_server: tuple[NtpServer, int], order: Transaction) -> None:
     concentrator.parameters(fresh=True)
     apart = expect(round(concentrator.now() - time_server[0].now(), 1), "its clock against the server's")
-    apart.to_lie_between(-_WITHIN_SECONDS, _WITHIN_SECONDS, "s", order.evidence(order.closing))
+    apart.to_lie_between(-WITHIN_SECONDS, WITHIN_SECONDS, "s", order.evidence(order.closing))
 
 
 def _last_sunday(year: int, month: int) -> datetime:
@@ -65,9 +57,9 @@ def move_own_clock(concentrator: Concentrator, time_server: tuple[NtpServer, int
     sunday = _last_sunday(year, 6 if "June" in moment else 2)
     goal = parse_timestamp(f"{sunday:%Y%m%d%H%M%S}000W", concentrator.zone) - 20
     serve_other_time(concentrator, time_server, int(goal - concentrator.now()))
-    concentrator.command("T05", Change.CLOCK)
+    concentrator.command("T05")
     concentrator.parameters(fresh=True)
-    if abs(concentrator.now() - time_server[0].now()) > _WITHIN_SECONDS:
+    if abs(concentrator.now() - time_server[0].now()) > WITHIN_SECONDS:
         raise Inconclusive("the concentrator did not take the server's time")
 
 

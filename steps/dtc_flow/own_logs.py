@@ -37,8 +37,7 @@ def performance_is_sound(concentrator: Concentrator, transaction: Transaction, t
 
 def _transfers(concentrator: Concentrator, transaction: Transaction) -> tuple[list[dict[str, str]], Transaction]:
     """Those whose file is named after the request."""
-    assert transaction.exchange.sent is not None
-    sent = transaction.exchange.sent.time + concentrator.now() - concentrator.clock.now()
+    sent = concentrator.sent_at(transaction)
     answer = taken(concentrator.ask("G13", start=sent - 60))
     expect_delivered(answer, "G13")
     mark = f"_{transaction.request_id:X}_"
@@ -85,10 +84,7 @@ def download_is_logged(concentrator: Concentrator, order: Transaction) -> None:
     if not fetched:
         raise Inconclusive("the concentrator fetched no file")
     concentrator.wait_until_up()
-    assert order.exchange.sent is not None
-    answer = taken(
-        concentrator.ask("G13", start=order.exchange.sent.time + concentrator.now() - concentrator.clock.now() - 60)
-    )
+    answer = taken(concentrator.ask("G13", start=concentrator.sent_at(order) - 60))
     found = [each.fields for each in answer.content("G13") if each.fields.get("File", "").endswith(fetched[-1])]
     transfers = [f"{each.get('Action')} {each.get('Result')}" for each in found]
     listed = expect(transfers, f"the transfers of {fetched[-1]}")

@@ -6,6 +6,7 @@ import pytest
 from pytest_bdd import given, parsers, then, when
 
 from meterbench.clients.concentrator import Concentrator
+from meterbench.clients.counter_orders import CounterOrder, pattern_of, undo_by
 from meterbench.clients.head_end import Arrival
 from meterbench.clients.schedule import PlannedTask, Run, Schedule
 from meterbench.clients.transaction import Transaction
@@ -68,7 +69,9 @@ def _will_reset_tasks(concentrator: Concentrator, schedule: Schedule) -> None:
     changes.require(Change.DATA, "TPReset, which deletes the pointers of all tasks,")
     if foreign := schedule.foreign:
         changes.cannot_undo(f"the pointers of the tasks of {concentrator.id} were deleted")
-        changes.on_undo(f"the tasks of {concentrator.id}", lambda: concentrator.apply(Record("B07", children=foreign)))
+        shown = [pattern_of(Record("S12", children=foreign), "TpTar", "TpPer", "TpMet", "TpPrio", "TpReq")]
+        remedy = CounterOrder(order="B07", content=[Record("B07", children=foreign)], report="S12", shown=shown)
+        undo_by(concentrator, f"the tasks of {concentrator.id}", remedy)
 
 
 @given("that task is waiting for that meter")
@@ -251,7 +254,7 @@ def task_due_later(schedule: Schedule, meter_ids: list[str], daily: str | None, 
 def tasks_resume_late(schedule: Schedule, task: PlannedTask, order: Transaction, seconds: int) -> None:
     concentrator = schedule.concentrator
     assert order.exchange.sent is not None
-    rebooted = order.exchange.sent.time + concentrator.now() - concentrator.clock.now()
+    rebooted = concentrator.sent_at(order)
 
     def files() -> list[Arrival]:
         return schedule.sent_since(task, rebooted + 2 * TOLERANCE_SECONDS).files("S05")

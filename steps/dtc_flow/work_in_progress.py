@@ -48,7 +48,7 @@ def stalled_order(concentrator: Concentrator, meter_ids: list[str], stall: Stall
     time = METER_OBJECTS["clock"].value
     read = Record("get", {"obis": "0-0:1.0.0.255", "class": str(time.class_id), "element": str(time.number)})
     records = dict.fromkeys(meter_ids, Record("B12", concentrator.window(), [read]))
-    order = taken(concentrator.order_meters("B12", records, change=None, wait=False))
+    order = taken(concentrator.order_meters("B12", records, wait=False))
     clock.sleep(stall.round_seconds)
     return order
 
@@ -60,8 +60,7 @@ def work_is_listed(concentrator: Concentrator, transaction: Transaction, meter_i
     fields = found[0].fields
     expect(fields.get("IdRpt" if kind == "request" else "IdOrd"), "its name").to_be(transaction.name, evidence)
     expect(fields.get("Priority"), "its Priority").to_be(str(USUAL_PRIORITY), evidence)
-    assert transaction.exchange.sent is not None
-    sent = transaction.exchange.sent.time + concentrator.now() - concentrator.clock.now()
+    sent = concentrator.sent_at(transaction)
     late = round(concentrator.instant(fields.get("StartTime", ""), evidence) - sent, 1)
     expect(late, "StartTime against the call").to_lie_between(
         -2 * TOLERANCE_SECONDS, 2 * TOLERANCE_SECONDS, "s", evidence
@@ -141,8 +140,7 @@ def forced_report_came(schedule: Schedule, task: PlannedTask, order: Transaction
 @then("the task runs at once, and S12 gives that time as its TpHi")
 def task_was_restarted(schedule: Schedule, task: PlannedTask, order: Transaction, meter_ids: list[str]) -> None:
     concentrator = schedule.concentrator
-    assert order.exchange.sent is not None
-    sent = order.exchange.sent.time + concentrator.now() - concentrator.clock.now()
+    sent = concentrator.sent_at(order)
     run = schedule.run(PlannedTask(task.definition, sent, task.period, order.exchange))
     records = run.records(task.reports[0], meter_ids[0])
     expect(len(records), "the records that the task sent").to_meet(bool(records), "at least 1", run.evidence())

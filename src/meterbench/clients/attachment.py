@@ -4,13 +4,31 @@ from urllib.parse import parse_qsl, urlsplit
 
 from meterbench.clients.concentrator import Concentrator
 from meterbench.clients.errors import Refused
-from meterbench.clients.safety.remedies import AttachedMeters
+from meterbench.clients.meter_database import REMOVAL, MeterDatabase, on_power_line
+from meterbench.clients.safety.remedies import Remedy
+from meterbench.clients.safety.site import Site
 from meterbench.clients.transaction import Transaction
 from meterbench.protocols.stg.messages import Record, meter_part
 from meterbench.protocols.stg.statuses import RequestStatus
 
 # MeterComTech, by the scheme of the link.
 _TECHNOLOGIES = {"tcp": "1", "hdlc+serial": "3", "hdlc+tcp": "4"}
+
+
+class AttachedMeters(Remedy):
+    kind: str = "attached-meters"
+    links: dict[str, str]
+
+    def put_back(self, site: Site) -> None:
+        concentrator = site.concentrator
+        order = concentrator.order_meters("B06", dict.fromkeys(self.links, REMOVAL))
+        # The case itself may have removed some.
+        if order.status not in (RequestStatus.SUCCESS, RequestStatus.PARTIALLY_APPLIED, RequestStatus.UNKNOWN_METER):
+            raise Refused(f"the B06 ended with status {order.status}", order.evidence(order.closing))
+        database = MeterDatabase(concentrator)
+        table = database.shown_by(concentrator.ask("S24"))
+        if left := [each for each in self.links if each in table and not on_power_line(table[each])]:
+            raise Refused(f"S24 still lists {', '.join(left)}", database.evidence)
 
 
 def attach(concentrator: Concentrator, links: dict[str, str]) -> None:
@@ -21,9 +39,8 @@ def attach(concentrator: Concentrator, links: dict[str, str]) -> None:
 
 def will_attach(concentrator: Concentrator, links: dict[str, str]) -> None:
     concentrator.attached |= links
-    what = f"the meter table of {concentrator.id}"
-    remedy = AttachedMeters(device=concentrator.id, links=dict(concentrator.attached))
-    concentrator.changes.on_undo(what, lambda: _detach(concentrator), remedy)
+    what, remedy = f"the meter table of {concentrator.id}", AttachedMeters(links=dict(concentrator.attached))
+    concentrator.will_put_back(what, remedy)
     concentrator.changes.amend(what, remedy)
 
 
@@ -44,12 +61,4 @@ def send_insertion(concentrator: Concentrator, meter_ids: list[str]) -> Transact
             way |= {"MeterIP": url.hostname, "MeterTCPPort": str(url.port)}
         parts.append(meter_part(meter_id, [Record("ComTech", way)]))
     concentrator.attached_at = concentrator.clock.now()
-    return concentrator.order("B38", [Record("B38", children=parts)], meter_ids, change=None)
-
-
-def _detach(concentrator: Concentrator) -> None:
-    meter_ids = list(concentrator.attached)
-    order = concentrator.order_meters("B06", dict.fromkeys(meter_ids, Record("B06", {"Operation": "1"})), change=None)
-    # The case itself may have removed some.
-    if order.status not in (RequestStatus.SUCCESS, RequestStatus.PARTIALLY_APPLIED, RequestStatus.UNKNOWN_METER):
-        raise Refused(f"the B06 ended with status {order.status}", order.evidence(order.closing))
+    return concentrator.order("B38", [Record("B38", children=parts)], meter_ids)

@@ -52,7 +52,7 @@ class Changes:
         self._remedies.setdefault(what, remedy)
         self.on_undo(what, lambda: self._remedies[what].put_back(Site(*clients)), remedy)
 
-    def on_undo(self, what: str, undo: Callable[[], object], remedy: Remedy | None = None) -> None:
+    def on_undo(self, what: str, undo: Callable[[], object], remedy: Remedy) -> None:
         """As will_put_back, where the case has a way of its own and the remedy serves only after a crash."""
         if what not in self._undo:
             self.in_case_of_crash(what, remedy)

@@ -1,307 +1,98 @@
-"""A concentrator as a step holds it: the requests and orders of a head end."""
+"""A concentrator as a step holds it: the calls of a head end, with parameters and tasks that are put back."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from datetime import tzinfo
+from functools import cached_property
 
-from meterbench.clients.changes import Changes
-from meterbench.clients.concentrator_service import ConcentratorService
-from meterbench.clients.errors import DeviceError, Refused, Violation
-from meterbench.clients.head_end import HeadEnd
-from meterbench.clients.safety.remedies import AddedTask, Parameters
-from meterbench.clients.transaction import Transaction
-from meterbench.protocols.findings import errors
-from meterbench.protocols.stg import soap
-from meterbench.protocols.stg.messages import Message, Record, meter_part
-from meterbench.protocols.stg.soap import SoapCall
-from meterbench.protocols.stg.statuses import RequestStatus, SwitchOrder
-from meterbench.protocols.stg.timestamps import format_timestamp, parse_timestamp
-from meterbench.protocols.stg.validation import SCHEMA_RULE
-from meterbench.specs.dtc import NETWORK_PARAMETERS
-from meterbench.specs.vocabulary import Change
-from meterbench.transports.errors import LinkError
-from meterbench.transports.link import LinkSettings
-from meterbench.transports.trace import Exchange
+from pydantic import Field
 
-USUAL_PRIORITY = 1
-ALL_EVENTS = "EvGroup:;EvCode:"
-_POLL_SECONDS = 2
-# An order's default window reaches this far on each side of now.
-_WINDOW_SECONDS = 3600
-# The report that shows what each order has set.
-_SHOWN_BY = {"B07": "S12", "B41": "S41"}
-_RETRIES = (
-    ("RetryDisconMeter", "TimeRetryInterval"),
-    ("RetryDisconMeterOrder", "TimeRetryIntervalOrder"),
-    ("RetryFtp", "TimeBetwFtp"),
+from meterbench.clients.concentrator_calls import (
+    ALL_EVENTS,
+    SHOWN_BY,
+    USUAL_PRIORITY,
+    Answer,
+    ConcentratorCalls,
+    same_value,
+    succeeded,
 )
+from meterbench.clients.errors import Refused
+from meterbench.clients.running_orders import RunningOrder
+from meterbench.clients.safety.remedies import OnTheBench, Remedy
+from meterbench.clients.safety.site import Site
+from meterbench.clients.transaction import Transaction
+from meterbench.protocols.stg.messages import Record
+from meterbench.protocols.stg.soap import SoapCall
+from meterbench.specs.vocabulary import Change
+
+__all__ = ["ALL_EVENTS", "SHOWN_BY", "USUAL_PRIORITY", "Answer", "Concentrator", "same_value", "succeeded"]
 
 
-@dataclass(frozen=True)
-class Answer:
-    """The result of a synchronous request."""
+class Parameters(Remedy):
+    kind: str = "parameters"
+    order: str
+    fields: dict[str, str] = Field(repr=False)
 
-    report: Message
-    exchange: Exchange
+    def put_back(self, site: Site) -> None:
+        site.concentrator.set_parameters(self.fields, self.order)
 
 
-class Concentrator:
-    def __init__(
-        self,
-        device_id: str,
-        link: LinkSettings,
-        head_end: HeadEnd,
-        changes: Changes,
-        zone: tzinfo,
-        patience: float,
-    ) -> None:
-        """`patience` is how long the concentrator may take over a request, in seconds."""
-        self.id, self.head_end, self.zone, self.patience = device_id, head_end, zone, patience
-        self.clock, self.changes = link.trace.clock, changes
-        self.service = ConcentratorService(device_id, link, head_end)
-        # The meters that the bench has inserted by B38, with the URL of each.
-        self.attached: dict[str, str] = {}
-        self.attached_at: float | None = None
-        head_end.own_tasks = set()
-        self._reported: dict[str, Record] = {}
-        self._original: dict[str, dict[str, str]] = {"B07": {}, "B41": {}}
-        self._clock_offset: float | None = None
-        self._configured: dict[str, str] = {}
+class AddedTask(Remedy):
+    kind: str = "task"
+    name: str
 
-    @property
-    def allowance(self) -> float:
-        """Its patience, and the time for the retries that the case itself has asked for."""
-        given = self._configured
-        return self.patience + sum(int(given.get(count, 0)) * int(given.get(pause, 0)) for count, pause in _RETRIES)
+    def put_back(self, site: Site) -> None:
+        site.concentrator.remove_task(self.name)
+        if site.concentrator.has_task(self.name):
+            raise Refused(f"S12 still lists the task {self.name}")
 
-    def now(self) -> float:
-        """The time on the concentrator's own clock."""
-        if self._clock_offset is None:
-            self.parameters()
-        return self.clock.now() + (self._clock_offset or 0)
 
-    def discovery(self) -> float:
-        """When it got the meters that the bench attached, on its own clock. 0 if it has always had them."""
-        return 0 if self.attached_at is None else self.attached_at + self.now() - self.clock.now()
-
-    def timestamp(self, moment: float) -> str:
-        return format_timestamp(moment, self.zone)
-
-    def instant(self, timestamp: str, evidence: Exchange) -> float:
-        try:
-            return parse_timestamp(timestamp, self.zone)
-        except ValueError as error:
-            raise Violation(SCHEMA_RULE, "a timestamp", str(error), evidence) from error
-
-    def window(self, earliest: float | None = None, latest: float | None = None) -> dict[str, str]:
-        """An order's Fini and Ffin, in seconds from now."""
-        now = self.now()
-        return {
-            "Fini": self.timestamp(now + (-_WINDOW_SECONDS if earliest is None else earliest)),
-            "Ffin": self.timestamp(now + (_WINDOW_SECONDS if latest is None else latest)),
-        }
-
-    def ask(
-        self,
-        report: str,
-        meter_ids: Sequence[str] = (),
-        start: float | None = None,
-        end: float | None = None,
-        source: str = "DCC",
-        *,
-        priority: int = USUAL_PRIORITY,
-        head_end: int | None = None,
-        wait: bool = True,
-    ) -> Transaction:
-        """Request a report asynchronously. No `meter_ids` means all meters."""
-        call = self.request_call(report, meter_ids, start, end, priority, head_end, Source=source)
-        return self._run(call, report, meter_ids, wait)
-
-    def query(
-        self,
-        report: str,
-        criteria: str = ALL_EVENTS,
-        meter_ids: Sequence[str] = (),
-        start: float | None = None,
-        end: float | None = None,
-    ) -> Transaction:
-        """A ReportQuery for S09 or S17."""
-        arguments = {"QueryID": "Q1", "Parameters": criteria}
-        call = self.request_call(report, meter_ids, start, end, USUAL_PRIORITY, None, "ReportQuery", **arguments)
-        return self._run(call, report, meter_ids, wait=True)
-
-    def ask_now(
-        self, report: str, meter_ids: Sequence[str], start: float | None = None, end: float | None = None
-    ) -> Answer:
-        """Request a report synchronously."""
-        if report == "S27":
-            self.will_end_billing(meter_ids)
-        # A quick request first, so that a silent port does not cost the long wait of a synchronous one.
-        self.now()
-        call = self.request_call(report, meter_ids, start, end, operation="Request")
-        judgement, exchange = self.service.call(call, self.patience)
-        if judgement.message is None:
-            flaw = next((finding.text for finding in errors(judgement.findings)), "no report")
-            raise Violation(SCHEMA_RULE, f"an {report} report as the result", flaw, exchange)
-        return Answer(judgement.message, exchange)
-
-    def ask_billing_now(self, meter_ids: Sequence[str]) -> Answer:
-        return self.ask_now("S27", meter_ids)
-
-    def request_call(
-        self,
-        report: str,
-        meter_ids: Sequence[str] = (),
-        start: float | None = None,
-        end: float | None = None,
-        priority: int = USUAL_PRIORITY,
-        head_end: int | None = None,
-        operation: str = "AsynchRequest",
-        **further: str,
-    ) -> SoapCall:
-        arguments = {
-            "IdRpt": report,
-            "tfStart": "" if start is None else self.timestamp(start),
-            "tfEnd": "" if end is None else self.timestamp(end),
-            "IdMeters": ",".join(meter_ids),
-            "Priority": str(priority),
-            **further,
-            **({"STGSource": str(head_end)} if head_end else {}),
-        }
-        return self.service.soap_call(operation, self.service.new_request_id(), arguments)
-
-    def order(
-        self,
-        name: str,
-        content: list[Record],
-        meter_ids: Sequence[str] = (),
-        *,
-        change: Change | None = Change.SETTINGS,
-        settings: Mapping[str, str] | None = None,
-        priority: int = USUAL_PRIORITY,
-        head_end: int | None = None,
-        compressed: bool = False,
-        wait: bool = True,
-    ) -> Transaction:
-        """`content` stands in Cnc, and `settings` on it. The caller sees to undoing the `change`."""
-        if change:
-            self.changes.require(change, name)
-        order = Message(name, self.service.new_request_id(), self.id, content, settings=dict(settings or {}))
-        call = self.order_call(order.request_id or 0, order.encode(), priority, head_end, compressed)
-        return self._run(call, name, meter_ids, wait)
-
-    def order_meters(
-        self, name: str, records: Mapping[str, Record], *, change: Change | None = Change.SETTINGS, wait: bool = True
-    ) -> Transaction:
-        """An order with one record for each meter."""
-        content = [meter_part(meter_id, [record]) for meter_id, record in records.items()]
-        return self.order(name, content, list(records), change=change, wait=wait)
-
-    def order_call(
-        self,
-        request_id: int,
-        document: bytes,
-        priority: int = USUAL_PRIORITY,
-        head_end: int | None = None,
-        compressed: bool = False,
-    ) -> SoapCall:
-        arguments = {
-            "Format": str(int(compressed)),
-            "Order": soap.pack_payload(document, compressed),
-            "Priority": str(priority),
-            **({"STGSource": str(head_end)} if head_end else {}),
-        }
-        return self.service.soap_call("Order", request_id, arguments)
-
-    def command(self, name: str, change: Change = Change.SETTINGS, *, wait: bool = True) -> Transaction:
-        """A B11 with one of T01 to T13."""
-        return self.order(
-            "B11", [Record("B11", {"Order": name, "Args": "", **self.window()})], change=change, wait=wait
-        )
-
-    def switch(
-        self,
-        meter_ids: Sequence[str],
-        order: SwitchOrder,
-        earliest: float | None = None,
-        latest: float | None = None,
-    ) -> Transaction:
-        """Send a B03, and do not wait. Its dates are in seconds from now."""
-        self.changes.require(Change.SUPPLY, "B03")
-        self.will_end_billing(meter_ids)
-        record = Record("B03", {**self.window(earliest, latest), "Order": str(order.value)})
-        return self.order_meters("B03", dict.fromkeys(meter_ids, record), change=Change.SUPPLY, wait=False)
-
-    def will_end_billing(self, meter_ids: Sequence[str]) -> None:
-        self.changes.require(Change.DATA, "S27, which ends the billing period,")
-        for meter_id in meter_ids:
-            self.changes.cannot_undo(f"the billing period of {meter_id} may have been ended")
-
-    def reboot(self) -> Transaction:
-        """Send T01, and wait until the concentrator serves requests again."""
-        transaction = self.command("T01", wait=False)
-        if not transaction.accepted:
-            raise Refused("the concentrator did not take the order to reboot", transaction.exchange)
-        # It may first deliver what it has. 11.5 does not promise a status for the T01 itself.
-        self.clock.wait_for(lambda: transaction.closing, self.patience / 10)
-        self.wait_until_up()
-        return transaction
-
-    def wait_until_up(self) -> None:
-        deadline = self.clock.now() + self.patience
-        while True:
-            self.clock.sleep(_POLL_SECONDS)
-            try:
-                self.parameters(fresh=True)
-                return
-            except (LinkError, DeviceError):
-                if self.clock.now() > deadline:
-                    raise
-
-    def parameters(self, report: str = "S12", *, fresh: bool = False) -> Record:
-        """The record of S12 or S41, as last reported."""
-        if fresh or report not in self._reported:
-            self._learn(self.ask(report), report)
-        return self._reported[report]
-
-    def parameter(self, name: str) -> int:
-        text = self.parameters().fields.get(name, "")
-        if not text.isdecimal():
-            raise Refused(f"the concentrator's S12 has no number for {name}")
-        return int(text)
+class Concentrator(ConcentratorCalls):
+    def will_put_back(self, what: str, remedy: Remedy, *others: object) -> None:
+        """Call before the change. The remedy gets this concentrator, and the others."""
+        remedy.device = remedy.device or self.id
+        self.changes.will_put_back(what, remedy, self, *others)
 
     def preserve(self, names: Sequence[str], order: str = "B07") -> dict[str, str]:
         """The present values of these parameters, which are put back when the case ends."""
         self.changes.require(Change.SETTINGS, order)
-        if network := NETWORK_PARAMETERS.intersection(names):
-            self.changes.require(Change.NETWORK, f"a change of {min(network)}")
-        current = self.parameters(_SHOWN_BY[order]).fields
+        current = self.parameters(SHOWN_BY[order]).fields
         if missing := set(names) - current.keys():
-            raise Refused(f"{_SHOWN_BY[order]} lacks {', '.join(sorted(missing))}, so the bench could not put it back")
+            raise Refused(f"{SHOWN_BY[order]} lacks {', '.join(sorted(missing))}, so the bench could not put it back")
+        values = {name: current[name] for name in names}
+        self.service.vet_undoing(order, [Record(order, values)])
         # A parameter that both reports have is put back once, to its first value.
         kept = {name for original in self._original.values() for name in original}
-        self._original[order] |= {name: current[name] for name in names if name not in kept}
+        self._original[order] |= {name: value for name, value in values.items() if name not in kept}
         what = f"the {order} parameters of {self.id}"
-        remedy = Parameters(device=self.id, order=order, fields=dict(self._original[order]))
-        self.changes.on_undo(what, lambda: self._set(order, self._original[order]), remedy)
+        remedy = Parameters(order=order, fields=dict(self._original[order]))
+        self.will_put_back(what, remedy)
         self.changes.amend(what, remedy)
-        return {name: current[name] for name in names}
+        return values
 
     def configure(self, settings: Mapping[str, str], order: str = "B07") -> None:
         """Set parameters with B07 or B41, and put the old values back when the case ends."""
         self.changes.require(Change.SETTINGS, order)
         self._configured |= settings
-        current = self.parameters(_SHOWN_BY[order]).fields
+        current = self.parameters(SHOWN_BY[order]).fields
         if differing := {name: value for name, value in settings.items() if current.get(name) != value}:
             self.preserve(list(differing), order)
-            self._set(order, differing)
+            self.set_parameters(differing, order)
+
+    def set_parameters(self, settings: dict[str, str], order: str = "B07") -> None:
+        """Set and read back values that are not put back."""
+        if not settings:
+            return
+        transaction = self.apply(Record(order, settings))
+        reported = self.parameters(SHOWN_BY[order]).fields
+        if wrong := [name for name, value in settings.items() if not same_value(reported.get(name), value)]:
+            raise Refused(f"the concentrator did not take {', '.join(wrong)}", transaction.exchange)
+
+    def has_task(self, name: str) -> bool:
+        return any(task.fields.get("TpTar") == name for task in self.parameters().all("TP"))
 
     def add_task(self, task: Record) -> Transaction:
         name = task.fields["TpTar"]
         self.changes.require(Change.SETTINGS, "B07")
-        self.changes.on_undo(
-            f"task {name} of {self.id}", lambda: self.remove_task(name), AddedTask(device=self.id, name=name)
-        )
+        self.will_put_back(f"task {name} of {self.id}", AddedTask(name=name))
         self.head_end.own_tasks = {
             *(self.head_end.own_tasks or ()),
             *(each.fields["TpReq"] for each in task.all("TpPro")),
@@ -309,51 +100,35 @@ class Concentrator:
         return self.apply(Record("B07", children=[task]))
 
     def remove_task(self, name: str) -> None:
-        if any(task.fields.get("TpTar") == name for task in self.parameters().all("TP")):
+        if self.has_task(name):
             removal = {"TpTar": name, "TpHi": self.timestamp(self.now()), "TpPer": "", "TpMet": "", "TpPrio": ""}
             self.apply(Record("B07", children=[Record("TP", removal)]))
 
     def apply(self, order: Record) -> Transaction:
         """A B07 or B41 that has to succeed."""
-        transaction, report = self.order(order.tag, [order]), _SHOWN_BY[order.tag]
-        if transaction.status is not RequestStatus.SUCCESS:
-            text = f"{order.tag} ended with status {'none' if transaction.status is None else transaction.status}"
-            raise Refused(text, transaction.evidence(transaction.closing))
+        transaction, report = succeeded(self.order(order.tag, [order])), SHOWN_BY[order.tag]
         self._learn(transaction if transaction.reports(report) else self.ask(report), report)
         return transaction
 
+    @cached_property
+    def _original(self) -> dict[str, dict[str, str]]:
+        return {order: {} for order in SHOWN_BY}
+
     def _run(self, call: SoapCall, name: str, meter_ids: Sequence[str], wait: bool) -> Transaction:
-        if name in _SHOWN_BY:
-            self._reported.clear()
-        transaction = self.service.start(call, name, meter_ids)
-        if wait:
-            transaction.wait(self.allowance)
-        return transaction
+        changes = self.changes
+        # An emulator ends with its case, and its queue with it.
+        if not (changes.journal and call.operation == "Order" and meter_ids) or changes.undoing:
+            return super()._run(call, name, meter_ids, wait)
+        started: list[Transaction] = []
+        remedy = RunningOrder(device=self.id, request_id=call.number("IdPet") or 0)
+        what = f"the queue of {self.id}, which may have held the {name} with IdPet {remedy.request_id},"
 
-    def _set(self, order: str, settings: dict[str, str]) -> None:
-        if not settings:
-            return
-        transaction = self.apply(Record(order, settings))
-        reported = self.parameters(_SHOWN_BY[order]).fields
-        if wrong := [name for name, value in settings.items() if not same_value(reported.get(name), value)]:
-            raise Refused(f"the concentrator did not take {', '.join(wrong)}", transaction.exchange)
+        def cancel() -> None:
+            if not any(each.closing or not each.accepted for each in started):
+                remedy.put_back(Site(self))
 
-    def _learn(self, transaction: Transaction, name: str) -> None:
-        report = next(iter(transaction.reports(name)), None)
-        records = [each for each in transaction.content(name) if each.tag == name]
-        if not report or not records:
-            raise Refused(f"the concentrator sent no {name}", transaction.evidence(transaction.closing))
-        self._reported[name] = records[0]
-        if name == "S12":
-            # It was made between our request and its arrival; within that span the clocks cannot be told apart.
-            made = self.instant(records[0].fields.get("Fh", ""), transaction.evidence(report))
-            assert transaction.exchange.sent is not None
-            self._clock_offset = made - min(max(made, transaction.exchange.sent.time - 1), report.entry.time)
-
-
-def same_value(reported: str | None, given: str) -> bool:
-    """A number may come back in another form, such as 15.0 for 15."""
-    try:
-        return reported is not None and (reported == given or float(reported) == float(given))
-    except ValueError:
-        return False
+        changes.on_undo(what, cancel, remedy)
+        started.append(super()._run(call, name, meter_ids, wait))
+        if started[0].closing:
+            changes.amend(what, OnTheBench())
+        return started[0]

@@ -4,22 +4,26 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 from meterbench.clients.concentrator import Concentrator
+from meterbench.clients.concentrator import succeeded as succeeded
+from meterbench.clients.counter_orders import CounterOrder, undo_by
 from meterbench.clients.errors import Refused
+from meterbench.clients.safety.remedies import Remedy
+from meterbench.clients.safety.site import Site
 from meterbench.clients.transaction import Transaction
 from meterbench.protocols.stg.messages import Record
-from meterbench.protocols.stg.statuses import RequestStatus
-from meterbench.specs.vocabulary import Change
 from meterbench.transports.trace import Exchange
 
 Fields = dict[str, str]
 Entries = dict[str, Fields]
 
 
-def succeeded(transaction: Transaction) -> Transaction:
-    if transaction.status is not RequestStatus.SUCCESS:
-        text = f"{transaction.name} ended with status {'none' if transaction.status is None else transaction.status}"
-        raise Refused(text, transaction.evidence(transaction.closing))
-    return transaction
+class ListEntries(Remedy):
+    kind: str = "list-entries"
+    report: str
+    entries: Entries
+
+    def put_back(self, site: Site) -> None:
+        LISTS[self.report](site.concentrator).restore(self.entries)
 
 
 class KeptList:
@@ -27,7 +31,6 @@ class KeptList:
 
     report: ClassVar[str]
     order: ClassVar[str]
-    change: ClassVar[Change] = Change.SETTINGS
 
     def __init__(self, concentrator: Concentrator) -> None:
         self.concentrator = concentrator
@@ -54,24 +57,27 @@ class KeptList:
 
     def send(self, content: list[Record], settings: Mapping[str, str] | None = None) -> Transaction:
         self.preserve()
-        return self.concentrator.order(self.order, content, change=self.change, settings=settings)
+        return self.concentrator.order(self.order, content, settings=settings)
 
     def put(self, entries: Entries) -> Transaction:
         return self.send(self.setting(entries))
 
     def preserve(self) -> None:
-        changes, what = self.concentrator.changes, f"what {self.report} of {self.concentrator.id} shows"
-        changes.require(self.change, self.order)
-        if not changes.will_undo(what):
-            original = self.read()
-            changes.on_undo(what, lambda: self.restore(original))
+        concentrator, what = self.concentrator, f"what {self.report} of {self.concentrator.id} shows"
+        concentrator.service.vet_undoing(self.order, [])
+        if not concentrator.changes.will_undo(what):
+            concentrator.will_put_back(what, ListEntries(report=self.report, entries=self.original()))
+
+    def original(self) -> Entries:
+        """What is to be put back."""
+        return self.read()
 
     def restore(self, original: Entries) -> None:
         present = self.read()
         removals = {key: self.removal(key, entry) for key, entry in present.items() if key not in original}
         for entries in (removals, {key: entry for key, entry in original.items() if present.get(key) != entry}):
             if entries:
-                succeeded(self.concentrator.order(self.order, self.setting(entries), change=self.change))
+                succeeded(self.concentrator.order(self.order, self.setting(entries)))
         if present != original and self.read() != original:
             raise Refused(f"{self.report} does not show the old entries", self.evidence)
 
@@ -140,10 +146,8 @@ class GatewayList(KeptList):
         concentrator = self.concentrator
         if not (original := self.listening_port()):
             raise Refused("P10 has no ListenUDPPort, so the bench could not put it back", self.evidence)
-        concentrator.changes.on_undo(
-            f"ListenUDPPort of {concentrator.id}",
-            lambda: succeeded(concentrator.order(self.order, [], settings={"ListenUDPPort": original})),
-        )
+        remedy = CounterOrder(order=self.order, settings={"ListenUDPPort": original}, report=self.report)
+        undo_by(concentrator, f"ListenUDPPort of {concentrator.id}", remedy)
         return self.send([], {"ListenUDPPort": port})
 
 
@@ -177,9 +181,9 @@ def _event_of(alarm: Record) -> str:
 
 
 class SignalList(KeptList):
-    """By name, such as "Output 1". An output may switch equipment, hence the kind of change."""
+    """By name, such as "Output 1"."""
 
-    report, order, change = "S37", "B37", Change.SUPPLY
+    report, order = "S37", "B37"
 
     def entries(self, content: list[Record]) -> Entries:
         entries = {}
@@ -208,7 +212,7 @@ class SignalList(KeptList):
 class CampaignList(KeptList):
     """By element and number, such as "Cntrg 1". P09 lacks VfList, so no earlier configuration can be put back."""
 
-    report, order, change = "P09", "D09", Change.FIRMWARE
+    report, order = "P09", "D09"
     _KEYS: ClassVar[dict[str, tuple[str, str]]] = {"Cntrg": ("CntRngId", "RemoveR"), "ExPer": ("PerID", "RemoveE")}
 
     def entries(self, content: list[Record]) -> Entries:
@@ -229,14 +233,17 @@ class CampaignList(KeptList):
     def removal(self, key: str, entry: Fields) -> Fields:
         return {self._KEYS[key.split()[0]][1]: "Y"}
 
-    def preserve(self) -> None:
-        changes, what = self.concentrator.changes, f"the autonomous updates of {self.concentrator.id}"
-        changes.require(self.change, self.order)
-        if not changes.will_undo(what):
-            if self.read():
-                raise Refused("the concentrator has autonomous updates of its own, which the bench could not put back")
-            changes.on_undo(what, self._clear)
+    def original(self) -> Entries:
+        if self.read():
+            raise Refused("the concentrator has autonomous updates of its own, which the bench could not put back")
+        return {}
 
-    def _clear(self) -> None:
-        succeeded(self.concentrator.command("T13", self.change))
-        self.restore({})
+    def restore(self, original: Entries) -> None:
+        # It also stops an update that is under way.
+        succeeded(self.concentrator.command("T13"))
+        super().restore(original)
+
+
+LISTS: dict[str, type[KeptList]] = {
+    each.report: each for each in (IntruderList, ExclusionList, GatewayList, AlarmList, SignalList, CampaignList)
+}

@@ -5,10 +5,13 @@ import ssl
 from collections.abc import Sequence
 from http import HTTPStatus
 
+from meterbench.clients.changes import Changes
 from meterbench.clients.errors import Refused, Violation
 from meterbench.clients.head_end import HeadEnd, record_judged
+from meterbench.clients.safety.order_permissions import effects_of, require, vet_call
 from meterbench.clients.transaction import Transaction
 from meterbench.protocols.stg import soap
+from meterbench.protocols.stg.messages import Message, Record
 from meterbench.protocols.stg.soap import SoapCall
 from meterbench.protocols.stg.validation import SCHEMA_RULE, Judgement
 from meterbench.specs.dtc import MESSAGES
@@ -25,11 +28,15 @@ class SoapFault(Refused):
 
 
 class ConcentratorService:
-    def __init__(self, device_id: str, link: LinkSettings, head_end: HeadEnd) -> None:
+    def __init__(self, device_id: str, link: LinkSettings, head_end: HeadEnd, changes: Changes | None = None) -> None:
+        """With no `changes`, it sends only what changes nothing."""
         self.id, self.link, self.head_end = device_id, link, head_end
+        self.changes = changes or Changes(())
+        self.attached: dict[str, str] = {}
         self.clock = link.trace.clock
         # For HTTPS, in place of the system's authorities.
         self.trust: ssl.SSLContext | None = None
+        self.http = http.Client()
 
     def new_request_id(self) -> int:
         """Unique across runs, and within the signed 32 bits that some concentrators keep."""
@@ -40,6 +47,10 @@ class ConcentratorService:
         named = {name: value for name, value in arguments.items() if name != "IdDC"}
         every = {"IdPet": str(request_id), **named, "IdDC": arguments.get("IdDC", self.id)}
         return SoapCall(soap.CONCENTRATOR, operation, {**every})
+
+    def vet_undoing(self, order: str, content: list[Record]) -> None:
+        """Call before an order goes into the journal, from which it would be sent with no further question."""
+        require(effects_of(Message(order, 0, self.id, content).encode(), self.attached), self.changes, undoing=True)
 
     def start(
         self, call: SoapCall, name: str, meter_ids: Sequence[str] = (), *, wrong_on_purpose: bool = False
@@ -74,11 +85,12 @@ class ConcentratorService:
     ) -> tuple[http.Response, Judgement | None, Exchange]:
         """Send these bytes. There is no judgement of an answer that is not SOAP."""
         trace, url, device = self.link.trace, self.link.url, self.link.device
+        vet_call(body, self.changes, self.id, self.attached)
         sent, own = record_judged(trace, BENCH, device, body)
         if not own.valid and not wrong_on_purpose:
             raise RuntimeError(f"the bench made an invalid {own.name}: {own.findings}")
         try:
-            answer = http.post(url, action, body, timeout, self.trust)
+            answer = self.http.post(url, action, body, timeout, self.trust)
         except LinkError as error:
             error.evidence = Exchange(sent)
             raise

@@ -3,19 +3,72 @@
 import itertools
 from collections.abc import Collection, Mapping
 
-from meterbench.clients.concentrator import Concentrator
-from meterbench.clients.concentrator_lists import succeeded
+from pydantic import Field
+
+from meterbench.clients.concentrator import Concentrator, succeeded
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter_database import MeterDatabase
 from meterbench.clients.meter_keys import MeterKeys
+from meterbench.clients.safety.remedies import Remedy, Stage
+from meterbench.clients.safety.site import Site
+from meterbench.clients.secure_clients import SECURED
 from meterbench.clients.transaction import Transaction
 from meterbench.protocols.dlms.security_setup import wrap_key, wrap_key_with_wrong_check
 from meterbench.protocols.stg.key_orders import KeyState, Material, write_secrets
 from meterbench.protocols.stg.messages import Record
-from meterbench.specs.dtc_security import CLIENTS, GENERAL, MASTER_KEY, SHARED_KEYS, Secret, secrets_of
+from meterbench.specs.dtc_security import CLIENTS, GENERAL, MASTER_KEY, SECRETS, SHARED_KEYS, Secret, secrets_of
+from meterbench.specs.obis import Attribute, Obis
 from meterbench.specs.vocabulary import Change
 
 _FIRST_KEY_ID = 4_000_000_001
+_SHARED_KEY_ID = _FIRST_KEY_ID + 900
+# Association and security setup.
+_SECURITY_CLASSES = (15, 64)
+
+
+class SecureKeys(Remedy):
+    """For an E-REDES secure meter: by secret, each value that it may hold, newest first."""
+
+    stage = Stage.ACCESS
+
+    kind: str = "secure-keys"
+    possible: dict[str, list[str]] = Field(default={}, repr=False)
+    was_reset: bool = False
+
+    def put_back(self, site: Site) -> None:
+        keys = MeterKeys(site.meter)
+        for name, values in self.possible.items():
+            for value in reversed(values):
+                keys.may_get({SECRETS[name]: bytes.fromhex(value)})
+        keys.was_reset = self.was_reset or any(keys.clients.policy(name) != SECURED for name in CLIENTS)
+        KeyManager(site.concentrator, keys).restore()
+
+    def covers(self, attribute: Attribute) -> bool:
+        return attribute.class_id in _SECURITY_CLASSES
+
+    def covers_keys_of(self, setup: Obis) -> bool:
+        return True
+
+
+class BroadcastKeys(Remedy):
+    """The concentrator's own. No report shows them, so the status of the B31 is all there is to go by."""
+
+    # Before a meter's keys, which the concentrator cannot use without these.
+    stage = Stage.ACCESS
+
+    kind: str = "broadcast-keys"
+    # By the name of the secret, in hex.
+    keys: dict[str, str] = Field(repr=False)
+
+    def put_back(self, site: Site) -> None:
+        values = {SECRETS[name]: bytes.fromhex(text) for name, text in self.keys.items()}
+        secrets = {key: Material(value, _SHARED_KEY_ID + at) for at, (key, value) in enumerate(values.items())}
+        succeeded(_send_b31(site.concentrator, secrets, ""))
+
+
+def _send_b31(concentrator: Concentrator, secrets: dict[Secret, Material], owner: str, ahead: float = 0) -> Transaction:
+    fields = {"ActDate": concentrator.timestamp(concentrator.now() + ahead), "CntId": owner}
+    return concentrator.order("B31", [Record("B31", fields, write_secrets(secrets))])
 
 
 class KeyManager:
@@ -38,17 +91,17 @@ class KeyManager:
             raise Refused(f"{self.meter_id} is not secured with the lab's keys", self.keys.meter.last_exchange)
         self.keys.meter.close()
         changes.cannot_undo(f"{concentrator.id} now knows the keys of {self.meter_id} under ids of the bench's")
-        changes.on_undo(self.keys.what, self._restore, self.keys.remedy())
+        what = f"the keys of {self.meter_id}, which may now be those that follow from spare_key,"
+        changes.on_undo(what, self.restore, self._remedy())
+        self.keys.on_doubt = lambda: changes.amend(what, self._remedy())
 
     def new_values(self, secrets: Collection[Secret], purpose: str = "new") -> dict[Secret, bytes]:
         return {secret: self.keys.value_for(secret, purpose) for secret in secrets}
 
     def delivery(self, values: Mapping[Secret, bytes], owner: str, ahead: float = 0) -> Transaction:
         """A B31. An empty `owner` is the concentrator itself."""
-        concentrator = self.concentrator
         secrets = {secret: Material(value, self._new_id(secret)) for secret, value in values.items()}
-        fields = {"ActDate": concentrator.timestamp(concentrator.now() + ahead), "CntId": owner}
-        return concentrator.order("B31", [Record("B31", fields, write_secrets(secrets))], change=Change.KEYS)
+        return _send_b31(self.concentrator, secrets, owner, ahead)
 
     def deliver(self, clients: Collection[str] = tuple(CLIENTS), ahead: float = 0) -> Transaction:
         """Tell the concentrator what the meter has."""
@@ -56,9 +109,9 @@ class KeyManager:
         return self.delivery(values, self.meter_id, ahead)
 
     def will_change_shared_keys(self) -> None:
-        original = {key: self.keys.lab[key] for key in SHARED_KEYS}
-        what = f"the broadcast keys of {self.concentrator.id}"
-        self.concentrator.changes.on_undo(what, lambda: succeeded(self.delivery(original, "")))
+        self.concentrator.changes.require(Change.KEYS, "changing the broadcast keys")
+        remedy = BroadcastKeys(keys={str(key): self.keys.lab[key].hex() for key in SHARED_KEYS})
+        self.concentrator.will_put_back(f"the broadcast keys of {self.concentrator.id}", remedy)
 
     def share(self, values: Mapping[Secret, bytes]) -> Transaction:
         self.will_change_shared_keys()
@@ -85,7 +138,13 @@ class KeyManager:
         self.key_ids[secret] = next(self._ids)
         return self.key_ids[secret]
 
-    def _restore(self) -> None:
+    def _remedy(self) -> SecureKeys:
+        held = {name: self.keys.possible(secret) for name, secret in SECRETS.items() if secret in self.keys.lab}
+        possible = {name: [each.hex() for each in values] for name, values in held.items() if len(values) > 1}
+        return SecureKeys(device=self.meter_id, possible=possible, was_reset=self.keys.was_reset)
+
+    def restore(self) -> None:
+        """Give the meter the lab's keys, tell the concentrator of them, and see that it gets in."""
         self.keys.restore()
         database = MeterDatabase(self.concentrator)
         database.await_active(self.meter_id)

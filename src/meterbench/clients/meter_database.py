@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 
-from meterbench.clients.concentrator import Concentrator
+from meterbench.clients.concentrator import Concentrator, succeeded
 from meterbench.clients.errors import Refused
+from meterbench.clients.safety.remedies import Remedy
+from meterbench.clients.safety.site import Site
 from meterbench.clients.transaction import Transaction
 from meterbench.protocols.stg.messages import Record
 from meterbench.specs.vocabulary import Change
@@ -12,7 +14,36 @@ from meterbench.transports.trace import Exchange
 Fields = dict[str, str]
 # 8.13 numbers an active meter 2, and 8.20.2.5 an active secure one 3.
 ACTIVE = ("2", "3")
+REMOVAL = Record("B06", {"Operation": "1"})
 _FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 5, 60
+
+
+class ActiveMeter(Remedy):
+    """A meter that a case has made the concentrator lose comes back by itself, in time."""
+
+    kind: str = "active-meter"
+
+    def put_back(self, site: Site) -> None:
+        MeterDatabase(site.concentrator).await_active(self.device)
+
+
+class InsertedMeter(Remedy):
+    """Only a removal makes a concentrator forget a meter, or a way to one, that a B38 gave it."""
+
+    kind: str = "inserted-meter"
+    meter_id: str
+
+    def put_back(self, site: Site) -> None:
+        database = MeterDatabase(site.concentrator)
+        if database.entry(self.meter_id):
+            succeeded(database.concentrator.order_meters("B06", {self.meter_id: REMOVAL}))
+            if (entry := database.entry(self.meter_id)) and not on_power_line(entry):
+                raise Refused(f"S24 still lists {self.meter_id}", database.evidence)
+
+
+def on_power_line(entry: Fields) -> bool:
+    """Such a meter registers again by itself, however soon after its removal."""
+    return bool(entry.get("ComStatusPRIME")) or entry.get("MeterComTech", "") in ("", "0")
 
 
 class MeterDatabase:
@@ -51,6 +82,14 @@ class MeterDatabase:
         changes.require(Change.DATA, "removing a meter")
         changes.cannot_undo(f"{self.concentrator.id} has lost what it had stored of {meter_id}")
 
+    def will_insert(self, meter_id: str) -> None:
+        """Call before a B38 for a meter that the lab does not attach."""
+        concentrator = self.concentrator
+        concentrator.changes.require(Change.DATA, "inserting a meter by B38")
+        if self.entry(meter_id):
+            self.will_forget(meter_id)
+        concentrator.will_put_back(f"the way of {concentrator.id} to {meter_id}", InsertedMeter(meter_id=meter_id))
+
     def remove(self, meter_id: str) -> Transaction:
         self.will_forget(meter_id)
-        return self.concentrator.order_meters("B06", {meter_id: Record("B06", {"Operation": "1"})}, change=Change.DATA)
+        return self.concentrator.order_meters("B06", {meter_id: REMOVAL})

@@ -2,14 +2,13 @@
 
 import hmac
 import itertools
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 
 from meterbench.clients.broadcasting import broadcast
 from meterbench.clients.errors import DeviceError, Refused
 from meterbench.clients.image_transfer import ImageTransfer
 from meterbench.clients.meter import Meter
-from meterbench.clients.safety.remedies import SecureKeys
 from meterbench.clients.secure_clients import SECURED, SecureClients, credentials_of, secrets_in
 from meterbench.protocols.dlms.data import boolean
 from meterbench.protocols.dlms.security import KEY_SIZE
@@ -52,7 +51,8 @@ class MeterKeys:
         self.lab[MASTER_KEY], self.spare_key = general.master_key, general.spare_key
         self.present = dict(self.lab)
         self.was_reset = False
-        self.what = f"the keys of {meter.id}, which may now be those that follow from spare_key,"
+        # Called when what the meter may hold has changed.
+        self.on_doubt: Callable[[], None] = lambda: None
         self._possible = {secret: [value] for secret, value in self.lab.items()}
 
     def value_for(self, secret: Secret, purpose: str) -> bytes:
@@ -64,12 +64,11 @@ class MeterKeys:
             self._possible[secret] = [value, *(each for each in self._possible[secret] if each != value)]
             if secret.kind in ("encryption", "broadcast") and value != self.lab[secret]:
                 self.meter.will_send_key(value)
-        self.meter.changes.amend(self.what, self.remedy())
+        self.on_doubt()
 
-    def remedy(self) -> SecureKeys:
-        changed = {secret: values for secret, values in self._possible.items() if len(values) > 1}
-        possible = {str(secret): [each.hex() for each in values] for secret, values in changed.items()}
-        return SecureKeys(device=self.meter.id, possible=possible)
+    def will_be_reset(self) -> None:
+        self.was_reset = True
+        self.on_doubt()
 
     def possible(self, secret: Secret) -> list[bytes]:
         """The newest first."""

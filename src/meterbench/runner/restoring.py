@@ -11,21 +11,22 @@ from meterbench.clients.changes import Changes
 from meterbench.clients.concentrator import Concentrator
 from meterbench.clients.errors import Refused
 from meterbench.clients.han import HanClient, RearmHistory
-from meterbench.clients.key_manager import KeyManager
 from meterbench.clients.meter import Meter, MeterAccess
+from meterbench.clients.ntp_server import NtpServer
+from meterbench.clients.own_clock import TimeSource
 from meterbench.clients.presence import comes_up
 from meterbench.clients.safety import remedies
-from meterbench.clients.safety.access import restore_access, restore_secure_keys
+from meterbench.clients.safety.access import restore_access
 from meterbench.clients.safety.journal import Entry, Journal
 from meterbench.clients.safety.remedies import AccessRemedy, Remedy, Stage, Unknown, remedy_from
 from meterbench.clients.safety.site import Site
 from meterbench.clients.submeter_bus import SubmeterBus
 from meterbench.lab.equipment.mbus import MBusSlavePort
+from meterbench.lab.equipment.time_server import TimeServer
 from meterbench.lab.lab_file import Device, Timeouts
 from meterbench.plugins import import_all
-from meterbench.protocols.stg.statuses import RequestStatus
 from meterbench.runner.bench_files import ROOT
-from meterbench.runner.concentrator_rig import start_concentrator, tls_of
+from meterbench.runner.concentrator_rig import attachments, start_concentrator, tls_of
 from meterbench.runner.own_code import import_own
 from meterbench.runner.rig import Rig
 from meterbench.specs.vocabulary import STIMULI, Change
@@ -210,7 +211,16 @@ class Restorer:
         link = LinkSettings(device.link or "", self._name, self._trace, timeouts.reply)
         held = Concentrator(device.id or "", link, head_end, self._changes, device.zone, timeouts.event)
         held.service.trust = tls.client
+        # It reaches some of its meters through the bench.
+        tapped = (each for each in device.meters if each.tap and not each.emulated)
+        attachments(self._rig, self._stack, [self._rig.meter_below(self._name, each) for each in tapped])
         return held
+
+    @cached_property
+    def _time_source(self) -> TimeSource:
+        place = self._device.equipped_with(TimeServer) or TimeServer()
+        server = NtpServer(self._rig.reactor, self._trace, self._name, place.address)
+        return TimeSource(server, server.listen(place.port))
 
     def _han(self, key: str, stack: ExitStack) -> HanClient:
         han = self._part(key).han
@@ -237,11 +247,6 @@ class Restorer:
     def _regain(self, key: str, entries: list[Entry], link: str) -> None:
         access = [each.remedy for each in entries if isinstance(each.remedy, AccessRemedy)]
         restore_access(self._meter(key, link), access)
-        for remedy in access:
-            if isinstance(remedy, remedies.SecureKeys):
-                keys = restore_secure_keys(self._meter(key), remedy)
-                if (status := KeyManager(self._concentrator, keys, 0).deliver().status) is not RequestStatus.SUCCESS:
-                    raise Refused(f"the meter has its old keys, and the B31 that tells of them ended with {status}")
 
     def _apply(self, remedy: Remedy, link: str) -> None:
         key = self._key(remedy)
@@ -256,6 +261,7 @@ class Restorer:
         makers: dict[type, Callable[[], Any]] = {
             Meter: lambda: self._meter(self._meter_key(key), link),
             Concentrator: lambda: self._concentrator,
+            TimeSource: lambda: self._time_source,
             HanClient: lambda: self._han(key, stack),
             SubmeterBus: lambda: self._submeter_bus,
             Device: lambda: self._part(key),

@@ -8,15 +8,12 @@ from itertools import product
 from meterbench.clients.association import Credentials
 from meterbench.clients.errors import DeviceError, Refused
 from meterbench.clients.meter import Meter
-from meterbench.clients.meter_keys import MeterKeys
 from meterbench.clients.passwords import write_password
-from meterbench.clients.safety.remedies import AccessRemedy, OldKey, OldPassword, OldPolicy, SecureKeys, loaded
-from meterbench.clients.secure_clients import SECURED
+from meterbench.clients.safety.remedies import AccessRemedy, OldKey, OldPassword, OldPolicy, loaded
 from meterbench.clients.security_setup import CLIENT, SecuritySetup
 from meterbench.protocols.dlms.acse import Mechanism
 from meterbench.protocols.dlms.security import Protection
 from meterbench.protocols.dlms.security_setup import KeyId
-from meterbench.specs.dtc_security import CLIENTS, SECRETS
 from meterbench.specs.obis import Obis
 from meterbench.transports.errors import LinkClosed, Silence
 
@@ -46,16 +43,6 @@ def restore_access(meter: Meter, remedies: Sequence[AccessRemedy]) -> None:
     for key in keys:
         if not key.new:
             _restore_other_key(meter, key)
-
-
-def restore_secure_keys(meter: Meter, remedy: SecureKeys) -> MeterKeys:
-    keys = MeterKeys(meter)
-    for secret in SECRETS.values():
-        for value in reversed(remedy.possible.get(str(secret), [])):
-            keys.may_get({secret: bytes.fromhex(value)})
-    keys.was_reset = any(keys.clients.policy(name) != SECURED for name in CLIENTS)
-    keys.restore()
-    return keys
 
 
 def _client(meter: Meter, name: str) -> Credentials:

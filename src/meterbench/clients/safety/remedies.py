@@ -14,8 +14,6 @@ from meterbench.specs.interface_classes import interface_class
 from meterbench.specs.obis import Attribute, Obis
 from meterbench.specs.object_model import ObjectSpec, object_model
 
-# Association and security setup.
-_SECURITY_CLASSES = (15, 64)
 _KINDS: dict[str, type["Remedy"]] = {}
 
 
@@ -235,49 +233,3 @@ class ByHand(Remedy):
     """Only the case can undo it. After a crash it is named, and stops changing cases until a person has seen to it."""
 
     kind: str = "by-hand"
-
-
-class SecureKeys(AccessRemedy):
-    """For an E-REDES secure meter: by secret, each value that it may hold, newest first."""
-
-    kind: str = "secure-keys"
-    possible: dict[str, list[str]] = Field(default={}, repr=False)
-
-    def covers(self, attribute: Attribute) -> bool:
-        return attribute.class_id in _SECURITY_CLASSES
-
-    def covers_keys_of(self, setup: Obis) -> bool:
-        return True
-
-
-class Parameters(Remedy):
-    kind: str = "parameters"
-    order: str
-    fields: dict[str, str] = Field(repr=False)
-
-    def put_back(self, site: Site) -> None:
-        site.concentrator.configure(self.fields, self.order)
-
-
-class AddedTask(Remedy):
-    kind: str = "task"
-    name: str
-
-    def put_back(self, site: Site) -> None:
-        site.concentrator.remove_task(self.name)
-
-
-class AttachedMeters(Remedy):
-    kind: str = "attached-meters"
-    links: dict[str, str]
-
-    def put_back(self, site: Site) -> None:
-        from meterbench.clients.attachment import will_attach
-        from meterbench.clients.changes import Changes
-        from meterbench.clients.errors import Refused
-        from meterbench.specs.vocabulary import Change
-
-        changes = site.concentrator.changes = Changes(Change)
-        will_attach(site.concentrator, self.links)
-        for problem in changes.undo():
-            raise Refused(problem)
