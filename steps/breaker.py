@@ -1,11 +1,13 @@
 """The supply breaker and its log."""
 
-from pytest_bdd import given, parsers, then
+from pytest_bdd import given, parsers, then, when
 
 from meterbench.clients.breaker import DIRECT_MODE, Breaker
 from meterbench.clients.meter import Meter
 from meterbench.clock import Clock
+from meterbench.lab.declaration import Declaration
 from meterbench.lab.meter_below import MeterBelow
+from meterbench.lab.stimuli import Stimuli
 from meterbench.protocols.dlms.objects import ControlState
 from meterbench.protocols.dlms.profile import Column
 from meterbench.results.checks import Inconclusive, expect
@@ -68,3 +70,11 @@ def log_has_event(meter: Meter, clock: Clock, noted_time: float, has: str, code:
     times = int(has == "has")
     expected = f"event {code} once" if times else f"no event {code}"
     expect(codes, "the new events").to_meet(codes.count(int(code)) == times, expected, meter.last_exchange)
+
+
+@when("the consumer presses the breaker's button")
+def press_button(stimuli: Stimuli, clock: Clock, declaration: Declaration) -> None:
+    held = declaration.options.get("button-seconds")
+    stimuli.apply("button", "pressed")
+    clock.sleep(held if isinstance(held, int | float) else 1)
+    stimuli.release("button")

@@ -38,12 +38,6 @@ def offers_service_specific(meter: Meter) -> None:
         raise NotApplicable("the management client is declared with general ciphering")
 
 
-@given("it has read under a dedicated key, in an association that has ended", target_fixture="old_dedicated_key")
-def dedicated_key_was_used(conversation: Conversation) -> bytes | None:
-    proposal = replace(conversation.association.proposal, dedicated_key=True)
-    return Conversation.start(conversation.meter, conversation.name, proposal).association.dedicated_key
-
-
 @when(parsers.parse("the {name} client associates and reads a logical name"), target_fixture="outcome")
 def associate_and_read(meter: Meter, name: str) -> Outcome:
     client = meter.associate(name)
@@ -59,23 +53,6 @@ def associate_and_read(meter: Meter, name: str) -> Outcome:
 def read_under_global_key(conversation: Conversation, form: str) -> Outcome:
     _use_form(conversation, form)
     return conversation.ask(f"with {form} ciphering")
-
-
-@when("it associates anew with a dedicated key", target_fixture="opening")
-def associate_with_dedicated_key(conversation: Conversation) -> Served[None]:
-    def associate() -> None:
-        proposal = replace(conversation.association.proposal, dedicated_key=True)
-        conversation.client = conversation.meter.associate(conversation.name, proposal)
-
-    return Served(associate)
-
-
-@when("in a new association with no dedicated key it reads under the old one", target_fixture="outcome")
-def read_under_old_dedicated_key(conversation: Conversation, old_dedicated_key: bytes) -> Outcome:
-    note_failed_attempt(conversation.meter)
-    conversation.read_afresh()
-    conversation.association.dedicated_key, conversation.association.uses_dedicated_key = old_dedicated_key, True
-    return conversation.ask("under the dedicated key of an earlier association")
 
 
 @when(parsers.parse("it sends its valid request with {defect}"), target_fixture="outcome")

@@ -17,7 +17,7 @@ from meterbench.specs.object_model import object_model
 _SHORT_NAME_SERVICES = Conformance.named(
     ["read", "write", "unconfirmed-write", "information-report", "parameterized-access"]
 )
-_EVERY_SERVICE = Conformance(sum(Conformance) - _SHORT_NAME_SERVICES)
+EVERY_SERVICE = Conformance(sum(Conformance) - _SHORT_NAME_SERVICES)
 _SECURITY_SETUP = object_model("cosem")["security-setup"]
 
 
@@ -31,7 +31,7 @@ def services_are_declared(declaration: Declaration, name: str) -> Conformance:
 
 @when(parsers.parse("the {name} client proposes every service for logical names"), target_fixture="widest")
 def propose_every_service(meter: Meter, name: str) -> Association:
-    association = meter.associate(name, replace(meter.clients[name].proposal, services=_EVERY_SERVICE)).association
+    association = meter.associate(name, replace(meter.clients[name].proposal, services=EVERY_SERVICE)).association
     assert association.granted is not None
     observe(f"clients.{name}.services", association.granted.conformance.names)
     return association
@@ -40,7 +40,7 @@ def propose_every_service(meter: Meter, name: str) -> Association:
 @then("each declared service is granted, and each granted service is declared")
 def services_agree(widest: Association, declared_services: Conformance) -> None:
     findings = Findings("services", "granted exactly if declared")
-    for service in _EVERY_SERVICE:
+    for service in EVERY_SERVICE:
         declared, granted = service in declared_services, widest.grants(service)
         if declared == granted:
             findings.held()

@@ -9,13 +9,10 @@ from meterbench.clock import Clock
 from meterbench.lab.declaration import Declaration
 from meterbench.lab.lab_file import Timeouts
 from meterbench.results.checks import expect
+from steps.tables import numbers
 
 LOG = r"(?P<log>[\w -]+?) log"
 _CODES = r"(?P<codes>\d+(?:, \d+)*)"
-
-
-def _numbers(codes: str) -> list[int]:
-    return [int(code) for code in codes.split(", ")]
 
 
 @pytest.fixture
@@ -34,7 +31,7 @@ def log_gains(watched_logs: WatchedLogs, timeouts: Timeouts, log: str, verb: str
 
     def complete(new: list[int]) -> bool:
         rest = iter(new)
-        return all(code in rest for code in _numbers(codes))
+        return all(code in rest for code in numbers(codes))
 
     inferred = verb == "should gain"
     new = watched_logs[log].await_codes(complete, timeouts.quiet if inferred else timeouts.event)
@@ -49,5 +46,5 @@ def log_does_not_gain(watched_logs: WatchedLogs, clock: Clock, timeouts: Timeout
     clock.sleep(timeouts.quiet)
     new = watched_logs[log].new_codes()
     expect(new, f"the new events of the {log} log").to_meet(
-        not set(new) & set(_numbers(codes)), f"no event {codes}", watched_logs[log].evidence
+        not set(new) & set(numbers(codes)), f"no event {codes}", watched_logs[log].evidence
     )

@@ -13,9 +13,9 @@ from meterbench.protocols.dlms.objects import ListedObject
 from meterbench.protocols.dlms.typed_values import typed
 from meterbench.protocols.dlms.units import UNITS
 from meterbench.results.gathering import Findings
+from meterbench.specs.obis import Obis
 from meterbench.specs.object_model import ANY_ATTRIBUTE, ObjectSpec
 from meterbench.transports.trace import Exchange
-from steps.object_presence import judge_present
 
 
 class _Doubts(Findings):
@@ -156,3 +156,18 @@ def attributes_lie_in_their_ranges(meter: Meter, declaration: Declaration, model
         else:
             findings.fail(place_of(spec, attribute), f"{low} to {high}", str(value.integer), answer.exchange)
     findings.conclude()
+
+
+def judge_present(sweep: Sweep, name: str, class_id: int, obis: Obis, findings: Findings) -> None:
+    place, listed = f"{name} {obis}", sweep.listed(class_id, obis)
+    if listed is None:
+        others = [str(each.class_id) for each in sweep.objects if each.obis == obis]
+        got = f"listed with class {' and '.join(others)}" if others else "absent"
+        findings.fail(place, f"listed with class {class_id}", got, sweep.listing)
+        return
+    logical_name = sweep.member(listed, 1)
+    answer = None if logical_name.rights.read is False else sweep.read(logical_name)
+    if answer is None or (isinstance(answer.outcome, Data) and answer.outcome.value == obis):
+        findings.held()
+    else:
+        findings.fail(place, "its logical name", f"listed, and a read gives {answer}", answer.exchange)

@@ -6,7 +6,7 @@ from pytest_bdd import parsers, then
 
 from meterbench.clients.errors import Refused, Violation
 from meterbench.clients.meter import Meter
-from meterbench.clients.sweep import Answer
+from meterbench.clients.sweep import Answer, Member
 from meterbench.lab.declaration import Declaration
 from meterbench.protocols.dlms.data import Data
 from meterbench.protocols.dlms.initiate import Conformance
@@ -70,14 +70,12 @@ def read_rights_hold(meter: Meter, declaration: Declaration, client: str, model:
     findings.conclude()
 
 
-def _may_be_rewritten(spec: ObjectSpec, attribute: str, granted: bool) -> bool:
-    """Whether the bench may write the value that the attribute has."""
-    if attribute in (*spec.interface.secrets, *spec.facts.get("unsafe", ()), "buffer", "object_list"):
+def _may_be_rewritten(member: Member, spec: ObjectSpec, granted: bool) -> bool:
+    """A model tells more than a class does. These cases have no leave to set the clock."""
+    if member.name in ("buffer", "object_list") or (spec.interface.id, member.name) == (_CLOCK_CLASS, "time"):
         return False
-    if spec.interface.id == _CLOCK_CLASS and attribute == "time":
-        return False
-    harmless = (*spec.interface.settings, *spec.facts.get("settings", ()))
-    return not granted or attribute in harmless or spec.interface.id in _PLAIN_CLASSES
+    harmless = member.name in spec.facts.get("settings", ()) or spec.interface.id in _PLAIN_CLASSES
+    return not member.why_not_rewritten(granted, harmless)
 
 
 @then(parsers.parse("the {client} client can write what the {model} model lets it, and nothing else"))
@@ -86,7 +84,9 @@ def write_rights_hold(meter: Meter, declaration: Declaration, client: str, model
     sweep = survey.sweep(client)
     rights = {(spec, name): "w" in spec.rights_of(client, name) for spec, name in _stated_attributes(survey)}
     safe = [
-        key for key, granted in rights.items() if _may_be_rewritten(*key, granted) and sweep.grants(Conformance.SET)
+        (spec, name)
+        for (spec, name), granted in rights.items()
+        if sweep.grants(Conformance.SET) and _may_be_rewritten(survey.member(client, spec, name), spec, granted)
     ]
     readable = survey.values([key for key in safe if survey.reader_of(*key)], Findings("", ""))
     present = {(spec, name): value for spec, name, value, _ in readable}

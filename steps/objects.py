@@ -15,15 +15,15 @@ from meterbench.protocols.findings import errors
 from meterbench.results.checks import Inconclusive, NotApplicable, expect
 from meterbench.specs.obis import Attribute, Obis
 from meterbench.specs.object_model import object_model
+from steps.answers import PASSING_TROUBLE
 
 _ASSOCIATION, _CLOCK = (object_model("cosem")[name] for name in ("association", "clock"))
 _DATA_CLASS = 1
-_PASSING_TROUBLE = (AccessResult.TEMPORARY_FAILURE, AccessResult.HARDWARE_FAULT)
 
 
 def unless_denied(reading: Reading, client: str, what: str) -> Reading:
     """A client need not be offered a value. A meter that is in trouble has not shown whether it is."""
-    if reading.result in _PASSING_TROUBLE:
+    if reading.result in PASSING_TROUBLE:
         raise Inconclusive(f"the meter could not give {what}: {reading.result}")
     if isinstance(reading.result, AccessResult):
         raise NotApplicable(f"the {client} client cannot read {what} ({reading.result.words})")

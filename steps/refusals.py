@@ -7,10 +7,11 @@ from typing import Generic, TypeVar
 from pytest_bdd import given, parsers, then
 
 from meterbench.clients.association import Proposal
-from meterbench.clients.conversation import Conversation
+from meterbench.clients.conversation import CONSTANTS, Conversation
 from meterbench.clients.errors import DeviceError, Refused
 from meterbench.clients.meter import Meter
 from meterbench.clients.probing import Outcome
+from meterbench.protocols.dlms.data import octet_string
 from meterbench.protocols.dlms.initiate import Conformance
 from meterbench.protocols.dlms.services import AccessResult
 from meterbench.results.checks import Inconclusive, NotApplicable, expect
@@ -38,6 +39,11 @@ class Served(Generic[_Value]):
         if self._error:
             raise self._error
         return self._value
+
+
+def served(ask: Callable[[], _Value]) -> _Value:
+    """In a Then step: a refusal is a fail."""
+    return Served(ask).value
 
 
 def note_failed_attempt(meter: Meter) -> None:
@@ -111,3 +117,16 @@ def meter_is_alive(conversation: Conversation) -> None:
     expect(reading.value.plain(), f"the value of {conversation.attribute}").to_be(
         conversation.value.plain(), reading.exchange
     )
+
+
+def expect_answer(conversation: Conversation, outcome: Outcome, held: bool, expected: str) -> None:
+    """Silence is the meter's fault only if the link is alive."""
+    if outcome.silent:
+        conversation.read_afresh()
+    expect(outcome.text, "the answer").to_meet(held, expected, outcome.exchange)
+
+
+def unopened(meter: Meter, name: str) -> Conversation:
+    """On a new link, with no association yet."""
+    attribute = CONSTANTS[0]
+    return Conversation(meter, name, meter.connect(name), attribute, octet_string(attribute.obis))

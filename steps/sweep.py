@@ -157,13 +157,9 @@ def write_rights_hold(sweep: Sweep) -> None:
 def _why_not_written(member: Member, may_set: bool) -> str | None:
     if member.rights.write is None:
         return _UNSTATED
-    if member.interface is None or member.name is None or member.is_buffer or member.is_secret:
-        return "the bench writes no buffer, no secret, and no attribute that it does not know"
     if member.rights.write and not may_set:
         return "it is listed as writable, and the client is not granted SET"
-    if member.rights.write and member.name not in member.interface.settings:
-        return "it is writable, and even its present value could change the meter"
-    return None
+    return member.why_not_rewritten(member.rights.write)
 
 
 def _kind_of_change(member: Member) -> Change:

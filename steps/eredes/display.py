@@ -8,7 +8,8 @@ from meterbench.protocols.dlms.profile import Column, read_columns
 from meterbench.results.checks import expect
 from steps.eredes.access import require_taken
 from steps.eredes.load_profile import columns_data, names
-from steps.eredes.tables import MODEL, Table, attributes, rows
+from steps.eredes.tables import MODEL, attributes, rows
+from steps.tables import Table
 
 _LISTS = {
     mode: MODEL[name].attribute("capture_objects")

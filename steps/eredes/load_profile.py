@@ -18,7 +18,8 @@ from steps.eredes.access import attempt, require_taken
 from steps.eredes.attribute_types import DEMAND_REGISTER
 from steps.eredes.loads import SETTLE_SECONDS
 from steps.eredes.object_list import Inventory
-from steps.eredes.tables import MODEL, Table, codes, numbers, rows
+from steps.eredes.tables import MODEL, codes, rows
+from steps.tables import Table, numbers
 
 _PROFILE, _TWIN = MODEL["load-profile"], MODEL["load-profile-twin"]
 _COLUMNS, _PERIOD = _PROFILE.attribute("capture_objects"), _PROFILE.attribute("capture_period")

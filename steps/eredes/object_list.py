@@ -14,7 +14,8 @@ from meterbench.results.checks import expect
 from meterbench.specs.obis import Attribute, Obis
 from meterbench.transports.trace import Exchange
 from steps.eredes.access import answer_to
-from steps.eredes.tables import MODEL, Table, codes, rows, rule_of
+from steps.eredes.tables import MODEL, codes, rows, rule_of
+from steps.tables import Table
 
 
 class Inventory:

@@ -17,7 +17,8 @@ from steps.eredes.display import listed_columns
 from steps.eredes.load_profile import names
 from steps.eredes.loads import SETTLE_SECONDS
 from steps.eredes.logs import settled_codes
-from steps.eredes.tables import MODEL, Table, numbers
+from steps.eredes.tables import MODEL
+from steps.tables import Table, numbers
 
 _LOG = MODEL["breaker-log"]
 _COLUMNS = 6

@@ -21,7 +21,8 @@ from meterbench.specs.vocabulary import Change
 from meterbench.transports.errors import LinkError
 from meterbench.transports.trace import Exchange
 from steps.eredes.logs import unfilter
-from steps.eredes.tables import MODEL, numbers
+from steps.eredes.tables import MODEL
+from steps.tables import numbers
 
 _RESET, _REBOOT_SCRIPT = MODEL["plc-reset"].method("execute"), long_unsigned(1)
 _REMOTE_END = MODEL["communication-log"].facts["events"]["remote-communication-end"]

@@ -7,7 +7,7 @@ from meterbench.protocols.dlms.data import long_unsigned
 from meterbench.protocols.dlms.services import AccessResult
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.vocabulary import Change
-from steps.eredes.access import PASSING_TROUBLE
+from steps.answers import PASSING_TROUBLE
 from steps.eredes.tables import MODEL
 
 _PARTS = (MODEL["ratio-numerator"].value, MODEL["ratio-denominator"].value)

@@ -15,8 +15,9 @@ from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.obis import Attribute, Obis
 from meterbench.specs.vocabulary import Change
 from meterbench.transports.trace import Exchange
-from steps.eredes.access import PASSING_TROUBLE
-from steps.eredes.tables import MODEL, Row, Table, attributes, codes, numbers, rows
+from steps.answers import PASSING_TROUBLE
+from steps.eredes.tables import MODEL, Row, attributes, codes, rows
+from steps.tables import Table, numbers
 
 _SHARE = "(?P<share>the full rights|reading alone|no rights|the broadcast rows)"
 _PROFILE = MODEL["load-profile"].interface.id

@@ -1,21 +1,15 @@
 """Reads the tables in which the feature files name objects, as in 1.0.{1,2,5-8}.8.0.255."""
 
 import itertools
-import re
 
 from meterbench.lab.declaration import Declaration
 from meterbench.specs.obis import Attribute, Obis
 from meterbench.specs.object_model import object_model
+from steps.tables import Table as Table
+from steps.tables import numbers, rows_of
 
 MODEL = object_model("eredes")
-Table = list[list[str]]
 Row = dict[str, str]
-
-
-def numbers(text: str) -> list[int]:
-    """ "1, 3-5" is 1, 3, 4 and 5."""
-    spans = (part.split("-") for part in re.findall(r"\d+(?:-\d+)?", text))
-    return [number for span in spans for number in range(int(span[0]), int(span[-1]) + 1)]
 
 
 def codes(pattern: str) -> list[Obis]:
@@ -24,8 +18,7 @@ def codes(pattern: str) -> list[Obis]:
 
 def rows(table: Table, declaration: Declaration) -> list[Row]:
     """Without those that are `only` for the other connection."""
-    named = (dict(zip(table[0], row, strict=True)) for row in table[1:])
-    return [row for row in named if not row.get("only") or declaration.meets(f"connection={row['only']}")]
+    return [row for row in rows_of(table) if not row.get("only") or declaration.meets(f"connection={row['only']}")]
 
 
 def attributes(row: Row, column: str = "attribute") -> list[Attribute]:

@@ -15,12 +15,12 @@ from meterbench.protocols.dlms.scripts import ScriptReference
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.alarms import Alarm
 from meterbench.specs.obis import Attribute
-from meterbench.specs.object_model import object_model
 from meterbench.specs.vocabulary import Change
-from steps.alarms import next_push
+from steps.idis.alarms import next_push
+from steps.idis.model import OBJECTS
+from steps.tables import numbers
 
-_OBJECTS = object_model("idis")
-_ERRORS = _OBJECTS["error-register"].value
+_ERRORS = OBJECTS["error-register"].value
 _LEAD_SECONDS = 15
 
 
@@ -29,12 +29,7 @@ Carried = dict[Attribute, Data]
 
 
 def _attributes(names: str) -> list[Attribute]:
-    return [_OBJECTS[name].value for name in names.split(", ")]
-
-
-def _bits(text: str) -> list[int]:
-    spans = (span.split(" to ") for span in text.split(", "))
-    return [bit for span in spans for bit in range(int(span[0]), int(span[-1]) + 1)]
+    return [OBJECTS[name].value for name in names.split(", ")]
 
 
 @given(parsers.parse("only bit {bit:d} of register {number:d} passes the filters"))
@@ -58,14 +53,14 @@ def descriptor_gains(alarms: AlarmClient, clock: Clock, timeouts: Timeouts, numb
 @then(parsers.re(r"bits (?P<bits>[\d, to]+) of alarm register (?P<number>\d) are clear"))
 def bits_are_clear(alarms: AlarmClient, bits: str, number: str) -> None:
     value = alarms.read("register", int(number))
-    expect([bit for bit in _bits(bits) if value >> bit & 1], f"the reserved bits set in register {number}").to_be(
+    expect([bit for bit in numbers(bits) if value >> bit & 1], f"the reserved bits set in register {number}").to_be(
         [], alarms.meter.last_exchange
     )
 
 
 @given(parsers.re("the (?P<register>error|alarm) register has a bit set"))
 def register_is_not_clear(meter: Meter, register: str) -> None:
-    bits = meter.get(_ERRORS if register == "error" else _OBJECTS["alarm-register-1"].value).integer
+    bits = meter.get(_ERRORS if register == "error" else OBJECTS["alarm-register-1"].value).integer
     expect(f"0x{bits:08X}", f"the {register} register").to_meet(bool(bits), "a bit set", meter.last_exchange)
 
 
@@ -87,7 +82,7 @@ def error_bit_rises(meter: Meter, standing_errors: int, clock: Clock, timeouts: 
 
 @then(parsers.parse("alarm monitor {number:d} watches {obis} with the one threshold {threshold:d}"))
 def monitor_watches(meter: Meter, number: int, obis: str, threshold: int) -> None:
-    monitor = _OBJECTS[f"alarm-monitor-{number}"]
+    monitor = OBJECTS[f"alarm-monitor-{number}"]
     watched = referenced_attribute(meter.get(monitor.attribute("monitored_value")))
     expect(f"{watched.obis} attribute {watched.number}", "monitored_value").to_be(
         f"{obis} attribute 2", meter.last_exchange
@@ -98,10 +93,10 @@ def monitor_watches(meter: Meter, number: int, obis: str, threshold: int) -> Non
 
 @then(parsers.parse("the upward action of alarm monitor {number:d} is script {selector:d} of the push script table"))
 def monitor_pushes(meter: Meter, number: int, selector: int) -> None:
-    actions = meter.get(_OBJECTS[f"alarm-monitor-{number}"].attribute("actions")).items
+    actions = meter.get(OBJECTS[f"alarm-monitor-{number}"].attribute("actions")).items
     scripts = [ScriptReference.from_data(each.members(2)[0]) for each in actions]
     expect([f"script {each.selector} of {each.table}" for each in scripts], "action_up").to_be(
-        [f"script {selector} of {_OBJECTS['push-scripts'].obis}"], meter.last_exchange
+        [f"script {selector} of {OBJECTS['push-scripts'].obis}"], meter.last_exchange
     )
 
 
@@ -113,7 +108,7 @@ def extend_alarm_push(alarms: AlarmClient, names: str) -> Carried:
 
 @given(parsers.parse("the first interval push is scheduled, and carries {names}"), target_fixture="carried")
 def schedule_push(meter: Meter, push_listener: PushListener, clock: Clock, names: str) -> Carried:
-    setup = PushClient(meter, _OBJECTS["push-interval-1"], push_listener, clock, _OBJECTS["push-scheduler-1"])
+    setup = PushClient(meter, OBJECTS["push-interval-1"], push_listener, clock, OBJECTS["push-scheduler-1"])
     setup.aim()
     setup.carry(_attributes(names))
     setup.schedule(_LEAD_SECONDS)

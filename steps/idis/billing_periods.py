@@ -17,9 +17,12 @@ from meterbench.protocols.dlms.scripts import ScriptReference, read_scripts
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.obis import Obis
 from meterbench.specs.vocabulary import Change
-from steps.idis.playback import OBJECTS, PROFILES, TIME, Playback, moment_of
-from steps.idis.profile_examples import Table, expect_values, given_value, rows_of
-from steps.idis.profile_settings import expect_taken, refusal_of, stated_room
+from steps.answers import expect_taken, given_value, refusal_of
+from steps.idis.model import OBJECTS
+from steps.idis.playback import PROFILES, TIME, Playback, moment_of
+from steps.idis.profile_capacity import stated_room
+from steps.idis.profile_examples import expect_values
+from steps.tables import Table, rows_of
 
 _SCHEDULER, _SCRIPTS, _LOG = (OBJECTS[name] for name in ("billing-scheduler", "billing-scripts", "standard-log"))
 _MONTHLY = Recurrence(DatePattern(day=1), TimePattern())

@@ -20,27 +20,16 @@ from meterbench.protocols.dlms.security import Protection
 from meterbench.protocols.dlms.services import Reference
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.obis import Attribute, Obis
+from steps.declared import EVERY_SERVICE
 from steps.get_service import Results, described
+from steps.idis.model import OBJECTS
 from steps.idis.push_content import IP_REFERENCE, IP_SETUPS
-from steps.idis.push_triggers import OBJECTS
-from steps.refusals import Served, expect_service
+from steps.refusals import Served, expect_service, served
+from steps.refusals import unopened as unopened
 from steps.set_and_action import Setting
 
 _ASSOCIATION = OBJECTS["association"]
-_SHORT_NAMES = (
-    Conformance.READ
-    | Conformance.WRITE
-    | Conformance.UNCONFIRMED_WRITE
-    | Conformance.INFORMATION_REPORT
-    | Conformance.PARAMETERIZED_ACCESS
-)
 _NULL_SCRIPT = 0
-
-
-def unopened(meter: Meter, name: str) -> Conversation:
-    """On a new link, with no association yet."""
-    attribute = _ASSOCIATION.attribute("logical_name")
-    return Conversation(meter, name, meter.connect(name), attribute, octet_string(attribute.obis))
 
 
 def _propose(meter: Meter, address: int, name: str, services: Conformance) -> DlmsClient:
@@ -51,7 +40,7 @@ def _propose(meter: Meter, address: int, name: str, services: Conformance) -> Dl
 
 @when(parsers.parse("client {address:d} proposes every service as the {name} client"), target_fixture="client")
 def propose_all(meter: Meter, address: int, name: str) -> DlmsClient:
-    return _propose(meter, address, name, Conformance(sum(Conformance) & ~_SHORT_NAMES.value))
+    return _propose(meter, address, name, EVERY_SERVICE)
 
 
 @when(parsers.parse("client {address:d} proposes, as the {name} client, these services"), target_fixture="client")
@@ -127,7 +116,7 @@ def granted_at_least(client: DlmsClient, services: str) -> None:
 @then(parsers.parse("the object {obis} names client {address:d} and logical device {device:d} as its partners"))
 def partners_are(conversation: Conversation, obis: str, address: int, device: int) -> None:
     attribute = _ASSOCIATION.attribute("associated_partners_id")._replace(obis=Obis.parse(obis))
-    partners = Served(lambda: conversation.client.get(attribute)).value.members(2)
+    partners = served(lambda: conversation.client.get(attribute)).members(2)
     expect([each.integer for each in partners], "the partners").to_be(
         [address, device], conversation.client.last_exchange
     )
@@ -172,7 +161,7 @@ def invoke_bytes_match(invocations: dict[int, Outcome]) -> None:
 
 @then("the IP reference of the TCP-UDP setup names an IPv4 or IPv6 setup that the meter has")
 def ip_reference_is_sound(meter: Meter) -> None:
-    reference, evidence = Served(lambda: meter.get(IP_REFERENCE)).value.octets, meter.last_exchange
+    reference, evidence = served(lambda: meter.get(IP_REFERENCE)).octets, meter.last_exchange
     found = []
     for version, spec in IP_SETUPS.items() if len(reference) == len(IP_REFERENCE.obis) else ():
         try:

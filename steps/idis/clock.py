@@ -14,8 +14,10 @@ from meterbench.protocols.dlms.date_time import NO_DEVIATION, UNSPECIFIED, DateT
 from meterbench.protocols.dlms.daylight_saving import ClockZone
 from meterbench.protocols.dlms.recurrence import LAST_DAY
 from meterbench.results.checks import Inconclusive, expect
-from steps.idis.playback import OBJECTS, TIME, Mains, moment_of
-from steps.idis.profile_settings import expect_taken, refusal_of
+from steps.answers import expect_taken, refusal_of
+from steps.idis.model import OBJECTS
+from steps.idis.playback import TIME, moment_of
+from steps.mains import Mains
 
 _SUNDAY = 7
 # The zone of the examples in 6.6.1.1 and 7.7.2.

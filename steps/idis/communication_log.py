@@ -14,11 +14,12 @@ from meterbench.protocols.dlms.data import Data, array, long_unsigned, octet_str
 from meterbench.results.checks import Inconclusive, NotApplicable, expect
 from meterbench.specs.obis import Attribute
 from meterbench.specs.vocabulary import Change
-from steps.idis.ports import TIMEOUT_MARGIN, restart_meter
-from steps.idis.push_triggers import OBJECTS
-from steps.refusals import Served
+from steps.idis.event_logs import event_object_follows, log_has_room
+from steps.idis.model import OBJECTS
+from steps.idis.ports import TIMEOUT_MARGIN
+from steps.mains import restart_meter
+from steps.refusals import served
 
-_LOG, _EVENT = OBJECTS["communication-log"], OBJECTS["communication-event"]
 # Time for a meter to start, try its modem, and give up.
 _TRYING_SECONDS = 180
 _TEST_PORT_SECONDS = 60
@@ -97,9 +98,8 @@ def stay_away(meter: Meter, declaration: Declaration, clock: Clock) -> None:
 
 
 @then(parsers.parse("the communication log has room for {count:d} entries or more"))
-def log_has_room(meter: Meter, count: int) -> None:
-    room = Served(lambda: meter.get(_LOG.attribute("profile_entries"))).value.integer
-    expect(room, "its capacity").to_meet(room >= count, f"at least {count}", meter.last_exchange)
+def has_room(meter: Meter, watched_logs: WatchedLogs, count: int) -> None:
+    served(lambda: log_has_room(meter, watched_logs, "communication", str(count)))
 
 
 @then("a range of the communication log gives the entries of that time, and no others")
@@ -107,7 +107,7 @@ def range_selects(meter: Meter, watched_logs: WatchedLogs, communication_entries
     log = watched_logs.open("communication")
     last = communication_entries[-1].time
     moment = last.instant(meter.zone)
-    got = Served(lambda: log.between(moment - 1, moment + 1)).value
+    got = served(lambda: log.between(moment - 1, moment + 1))
     evidence = log.evidence
     wanted = [each for each in log.all() if abs(each.time.instant(meter.zone) - moment) <= 1]
     expect([each.code for each in got], f"the events around {last}").to_be([each.code for each in wanted], evidence)
@@ -116,7 +116,5 @@ def range_selects(meter: Meter, watched_logs: WatchedLogs, communication_entries
 @then(
     parsers.parse("the communication event object holds the code of the log's last entry, or {none:d} if there is none")
 )
-def event_object_follows(meter: Meter, watched_logs: WatchedLogs, none: int) -> None:
-    entries = watched_logs.open("communication").all()
-    shown = Served(lambda: meter.get(_EVENT.value)).value.integer
-    expect(shown, "the event object").to_be(entries[-1].code if entries else none, meter.last_exchange)
+def has_event_object(meter: Meter, watched_logs: WatchedLogs, none: int) -> None:
+    served(lambda: event_object_follows(meter, watched_logs, "communication", str(none)))

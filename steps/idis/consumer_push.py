@@ -28,16 +28,10 @@ from meterbench.results.checks import Inconclusive, expect, observe
 from meterbench.specs.obis import Attribute, Obis
 from meterbench.specs.vocabulary import Change
 from meterbench.transports.trace import Exchange
+from steps.idis.model import OBJECTS
 from steps.idis.push_content import Destinations, expect_protected, meter_title
-from steps.idis.push_triggers import (
-    EARLY_SECONDS,
-    OBJECTS,
-    Pushing,
-    TimedPush,
-    expect_own,
-    push_comes,
-    trigger_repeatedly,
-)
+from steps.idis.push_triggers import push_comes, trigger_repeatedly
+from steps.idis.pushing import EARLY_SECONDS, Pushing, TimedPush, expect_no_push, expect_own
 
 _SCHEDULER = OBJECTS["consumer-push-scheduler"]
 _FRAME_COUNTERS = OBJECTS["receive-counter"].obis[2:4]
@@ -196,8 +190,7 @@ def frames_do_not_poll(pushed_frames: list[hdlc.HdlcFrame]) -> None:
 
 @then("no push comes over TCP")
 def nothing_over_tcp(pushing: Pushing, tcp_listener: PushListener) -> None:
-    push = tcp_listener.take(pushing.timeouts.quiet)
-    expect(push and "a push", "what comes over TCP").to_meet(push is None, "nothing", push.evidence if push else None)
+    expect_no_push(tcp_listener, pushing.timeouts.quiet, "what comes over TCP")
 
 
 @then("that push comes at each of these times")

@@ -35,20 +35,13 @@ from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.obis import Obis
 from meterbench.specs.object_model import object_model
 from meterbench.specs.vocabulary import Change
-from steps.refusals import note_failed_attempt
+from steps.refusals import expect_answer, note_failed_attempt
 from steps.set_and_action import Setting
 
 _REASONS = {"normal": NORMAL_RELEASE, "not finished": NOT_FINISHED}
 _EXCEPTION = r'the exception "(?P<state>[^"]+)", "(?P<service>[^"]+)"'
 _UNKNOWN_CLIENT = 0x7D
 _LOAD_PROFILE = object_model("idis")["load-profile"]
-
-
-def _expect_answer(conversation: Conversation, outcome: Outcome, held: bool, expected: str) -> None:
-    """Silence is the meter's fault only if the link is alive."""
-    if outcome.silent:
-        conversation.read_afresh()
-    expect(outcome.text, "the answer").to_meet(held, expected, outcome.exchange)
 
 
 def _exception(state: str, service: str) -> ExceptionResponse:
@@ -198,7 +191,7 @@ def nothing_answers(aftermath: Aftermath) -> None:
 @then(parsers.re(f"the answer is {_EXCEPTION}"))
 def answer_is_exception(conversation: Conversation, outcome: Outcome, state: str, service: str) -> None:
     expected = _exception(state, service)
-    _expect_answer(conversation, outcome, outcome.message == expected, str(expected))
+    expect_answer(conversation, outcome, outcome.message == expected, str(expected))
 
 
 @then(parsers.re(f'the answer is an AARE with the initiate error "(?P<error>[^"]+)", or {_EXCEPTION}'))
@@ -212,7 +205,7 @@ def second_aarq_is_refused(conversation: Conversation, outcome: Outcome, error: 
 @then(parsers.parse('the AARE rejects permanently, with the {source} diagnostic "{diagnostic}"'))
 def aare_rejects(conversation: Conversation, outcome: Outcome, source: str, diagnostic: str) -> None:
     response = outcome.message
-    _expect_answer(conversation, outcome, isinstance(response, AssociationResponse), "an AARE")
+    expect_answer(conversation, outcome, isinstance(response, AssociationResponse), "an AARE")
     assert isinstance(response, AssociationResponse)
     expect(response.result, "the result").to_be(AssociationResult.REJECTED_PERMANENT, outcome.exchange)
     expected = {"user": UserDiagnostic, "provider": ProviderDiagnostic}[source].named(diagnostic)
@@ -228,7 +221,7 @@ def holds_initiate_error(conversation: Conversation, outcome: Outcome, error: st
 @then(parsers.re('the RLRE has the reason "(?P<reason>[^"]+)"'))
 def rlre_has_reason(conversation: Conversation, outcome: Outcome, reason: str) -> None:
     held = isinstance(outcome.message, ReleaseResponse) and outcome.message.reason == _REASONS[reason]
-    _expect_answer(conversation, outcome, held, f"an RLRE with the reason: {reason}")
+    expect_answer(conversation, outcome, held, f"an RLRE with the reason: {reason}")
 
 
 @then(parsers.re(f'the RLRE has the reason "(?P<reason>[^"]+)", or the answer is {_EXCEPTION}'))
@@ -251,7 +244,7 @@ def rlre_has_information(conversation: Conversation, outcome: Outcome) -> None:
 
 @then("the RLRE has no user information")
 def rlre_lacks_information(conversation: Conversation, outcome: Outcome) -> None:
-    _expect_answer(conversation, outcome, isinstance(outcome.message, ReleaseResponse), "an RLRE")
+    expect_answer(conversation, outcome, isinstance(outcome.message, ReleaseResponse), "an RLRE")
     assert isinstance(outcome.message, ReleaseResponse)
     expect(outcome.message.user_information, "its user information").to_be(None, outcome.exchange)
 
@@ -259,7 +252,7 @@ def rlre_lacks_information(conversation: Conversation, outcome: Outcome) -> None
 @then(parsers.parse('the response has the result "{result}"'))
 def response_has_result(conversation: Conversation, outcome: Outcome, result: str) -> None:
     expected = AccessResult.named(result)
-    _expect_answer(conversation, outcome, outcome.result is expected, f"a response with result {expected}")
+    expect_answer(conversation, outcome, outcome.result is expected, f"a response with result {expected}")
 
 
 @then(parsers.parse("it gets block {number:d} both times"))
@@ -267,4 +260,4 @@ def block_comes_twice(conversation: Conversation, block_answers: list[Outcome], 
     for outcome in block_answers:
         block = outcome.message if isinstance(outcome.message, xdlms.GetResponseBlock) else None
         same = block is not None and block.block_number == number and block == block_answers[0].message
-        _expect_answer(conversation, outcome, same and not outcome.refused, f"block {number}, the same each time")
+        expect_answer(conversation, outcome, same and not outcome.refused, f"block {number}, the same each time")

@@ -12,9 +12,8 @@ from meterbench.protocols.dlms.data import Data
 from meterbench.protocols.dlms.services import AccessResult
 from meterbench.results.checks import NotApplicable, expect, observe
 from meterbench.specs.idis_identity import DEVICE_TYPES, Identity, declared_extensions, function_type
-from meterbench.specs.object_model import object_model
+from steps.idis.model import OBJECTS
 
-_OBJECTS = object_model("idis")
 # The name has room for eight digits of the title's serial number.
 _NAME_DIGITS = 10**8
 
@@ -53,12 +52,12 @@ def extensions_are_declared(declaration: Declaration) -> None:
 
 @when("the public client reads the logical device name", target_fixture="device_name")
 def read_device_name(meter: Meter) -> Reading:
-    return meter.client_named("public").read(_OBJECTS["device-name"].value)
+    return meter.client_named("public").read(OBJECTS["device-name"].value)
 
 
 @when("the management client reads the system title", target_fixture="title")
 def read_title(meter: Meter) -> Reading:
-    return meter.client_named("management").read(_OBJECTS["security-setup"].attribute("server_system_title"))
+    return meter.client_named("management").read(OBJECTS["security-setup"].attribute("server_system_title"))
 
 
 @then("it has 3 letters, 3 digits of device type, 2 of function type and 8 characters of serial number")
@@ -72,7 +71,7 @@ def name_has_its_form(device_name: Reading) -> None:
 @then(parsers.parse("the SAP assignment gives the public client that name at address {address:d}"))
 def sap_assignment_has_name(meter: Meter, device_name: Reading, address: int) -> None:
     name = _text(_value(device_name, "the logical device name"))
-    reading = meter.client_named("public").read(_OBJECTS["sap-assignment"].value)
+    reading = meter.client_named("public").read(OBJECTS["sap-assignment"].value)
     pairs = (each.members(2) for each in _value(reading, "the SAP assignment").items)
     names = {sap.integer: _text(assigned) for sap, assigned in pairs}
     expect(names.get(address), f"the name at address {address}").to_be(name, reading.exchange)

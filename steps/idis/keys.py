@@ -1,14 +1,11 @@
 """The keys, system titles and frame counters of IDIS section 9."""
 
-import secrets
 from dataclasses import dataclass, replace
 
-import pytest
 from pytest_bdd import given, parsers, then, when
 
 from meterbench.clients.consumer_message import TEXT, ConsumerMessage
 from meterbench.clients.conversation import Conversation
-from meterbench.clients.counters import InvocationCounter
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
 from meterbench.clients.pre_established import (
@@ -20,15 +17,16 @@ from meterbench.clients.pre_established import (
 )
 from meterbench.clients.probing import Outcome, outcome_of, probe_as_is
 from meterbench.clients.security_setup import CLIENT, SecuritySetup
-from meterbench.protocols.dlms.security import KEY_SIZE
 from meterbench.protocols.dlms.security_setup import KeyId
 from meterbench.protocols.dlms.services import AccessResult, ActionResponse
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.obis import Obis
 from meterbench.transports.trace import Exchange
 from steps.association import Attempt
-from steps.idis.clients import associate_with_title, unopened
-from steps.refusals import Served, expect_service, note_failed_attempt
+from steps.dedicated_keys import global_counter_is_apart as global_counter_is_apart
+from steps.dedicated_keys import read_with_own_counters as read_with_own_counters
+from steps.idis.clients import associate_with_title
+from steps.refusals import Served, expect_service, note_failed_attempt, unopened
 
 _KEY = "(?P<key>unicast|broadcast)"
 _INVOKE_BYTE = 2
@@ -39,11 +37,6 @@ class CounterChange:
     before: dict[KeyName, int]
     after: dict[KeyName, int]
     evidence: Exchange
-
-
-@pytest.fixture
-def dedicated_reads() -> dict[str, Outcome]:
-    return {}
 
 
 def _counters(client: PreEstablishedClient) -> dict[KeyName, int]:
@@ -123,25 +116,6 @@ def associate_and_release(meter: Meter, conversation: Conversation) -> Outcome:
     return entered
 
 
-@when("it reads under a dedicated key that it never sent", target_fixture="outcome")
-def read_under_unknown_key(conversation: Conversation) -> Outcome:
-    note_failed_attempt(conversation.meter)
-    association = conversation.association
-    association.dedicated_key, association.uses_dedicated_key = secrets.token_bytes(KEY_SIZE), True
-    return conversation.ask("under a dedicated key that the meter does not have")
-
-
-@when(parsers.parse("in a new association it reads under a dedicated key with the frame counters {counters}"))
-def read_with_own_counters(conversation: Conversation, dedicated_reads: dict[str, Outcome], counters: str) -> None:
-    proposal = replace(conversation.association.proposal, dedicated_key=True)
-    conversation.client = conversation.meter.associate(conversation.name, proposal)
-    association, shared = conversation.association, conversation.association.counter
-    for counter in map(int, counters.split(", ")):
-        association.counter = InvocationCounter(counter - 1)
-        dedicated_reads[f"request {len(dedicated_reads) + 1}"] = conversation.ask(f"with frame counter {counter}")
-    association.counter = shared
-
-
 @when("the public client reads the unicast counter on the remote port", target_fixture="counters")
 def read_counter_remotely(conversation: Conversation, meter: Meter) -> tuple[int, int]:
     return conversation.association.counter.last, meter.receive_counter(CLIENT)
@@ -216,19 +190,6 @@ def security_setup_is_closed(conversation: Conversation, security_setup: Securit
             continue
         refused = isinstance(reading.result, AccessResult)
         expect(reading.result if refused else "a value", name).to_meet(refused, "a refusal", reading.exchange)
-
-
-@then("each of these requests is served")
-def dedicated_reads_are_served(dedicated_reads: dict[str, Outcome]) -> None:
-    for name, outcome in dedicated_reads.items():
-        expect_service(outcome, f"the answer to {name}")
-
-
-@then("the unicast counter has not followed the dedicated key")
-def global_counter_is_apart(conversation: Conversation, meter: Meter) -> None:
-    meter.close()
-    used, shown = conversation.association.counter.last, meter.receive_counter(CLIENT)
-    expect(shown, "the unicast counter").to_meet(shown <= used + 1, f"at most {used + 1}", meter.last_exchange)
 
 
 @then("the management client is served remotely with the next counter")

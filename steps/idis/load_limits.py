@@ -19,14 +19,13 @@ from meterbench.protocols.dlms.references import referenced_attribute
 from meterbench.protocols.dlms.scripts import SCRIPT_TABLE_CLASS, ScriptReference, read_scripts
 from meterbench.results.checks import Inconclusive, NotApplicable, expect
 from meterbench.specs.obis import Attribute, Obis
-from meterbench.specs.object_model import object_model
 from meterbench.specs.vocabulary import Change
 from meterbench.specs.voltage import nominal_voltage
+from steps.idis.model import OBJECTS
 from steps.idis.switches import Switches
 
-_OBJECTS = object_model("idis")
 _WATCHABLE = {"instantaneous current": "current-sum", "sliding demand": "average-import-power"}
-_LOCAL_SCRIPTS = structure(*(ScriptReference(_OBJECTS["breaker-scripts"].obis, number).to_data() for number in (1, 2)))
+_LOCAL_SCRIPTS = structure(*(ScriptReference(OBJECTS["breaker-scripts"].obis, number).to_data() for number in (1, 2)))
 _BREAKER = "the breaker"
 
 
@@ -66,10 +65,10 @@ def _await_excess(supervision: Supervision, switches: Switches, clock: Clock, ti
     target_fixture="limiter",
 )
 def choose_watched_value(meter: Meter, value: str, optional: str | None) -> Limiter:
-    limiter = Limiter(meter, _OBJECTS["limiter"])
+    limiter = Limiter(meter, OBJECTS["limiter"])
     watched = limiter.watched
     present = "sliding demand" if watched.is_average else "instantaneous current" if watched.is_current else None
-    if present != value and not limiter.watch(_OBJECTS[_WATCHABLE[value]].value) and not optional:
+    if present != value and not limiter.watch(OBJECTS[_WATCHABLE[value]].value) and not optional:
         raise NotApplicable(f"the limiter does not take the {value}, and watches {watched.attribute}")
     return limiter
 
@@ -145,11 +144,6 @@ def overload_briefly(stimuli: Stimuli, clock: Clock, times: int, high: int, seco
         clock.sleep(duration)
 
 
-@when(parsers.parse("the load falls to {watts:d} W"))
-def reduce_load(stimuli: Stimuli, watts: int) -> None:
-    stimuli.apply("load", watts)
-
-
 @then(parsers.re(r"(?P<seconds>\d+) s after that the breaker is still (?P<state>connected|ready for reconnection)"))
 def breaker_waits(supervision: Supervision, switches: Switches, clock: Clock, seconds: str, state: str) -> None:
     clock.sleep_until(supervision.since + int(seconds))
@@ -183,7 +177,7 @@ def limiter_has_tripped(
 def set_fuse_threshold(
     meter: Meter, stimuli: Stimuli, clock: Clock, timeouts: Timeouts, amperes: int, phase: int, limit: int
 ) -> Supervision:
-    monitor = _OBJECTS[f"fuse-monitor-l{phase}"]
+    monitor = OBJECTS[f"fuse-monitor-l{phase}"]
     meter.changes.require(Change.SUPPLY, "setting a threshold that opens the breaker")
     stimuli.apply(f"current-l{phase}", amperes)
     watched = WatchedValue(meter, monitor)
@@ -217,7 +211,7 @@ def normal_current(
 
 @then(parsers.parse("the fuse supervision of L{phase:d} watches a current of that phase"))
 def monitor_watches_own_phase(meter: Meter, phase: int) -> None:
-    attribute = referenced_attribute(meter.get(_OBJECTS[f"fuse-monitor-l{phase}"].attribute("monitored_value")))
+    attribute = referenced_attribute(meter.get(OBJECTS[f"fuse-monitor-l{phase}"].attribute("monitored_value")))
     own = (attribute.obis[0], attribute.obis[2]) == (1, PHASE_CURRENTS[phase])
     expect(attribute, "monitored_value").to_meet(own, f"an object 1-b:{PHASE_CURRENTS[phase]}.d.e", meter.last_exchange)
 

@@ -14,11 +14,11 @@ from meterbench.results.checks import expect, observe
 from meterbench.results.gathering import Findings
 from meterbench.specs.conditions import condition
 from meterbench.specs.obis import Obis
-from meterbench.specs.object_model import ObjectSpec, object_model
-from steps.object_presence import judge_present
+from meterbench.specs.object_model import ObjectSpec
+from steps.idis.model import OBJECTS
+from steps.object_model import judge_present
 
-_OBJECTS = object_model("idis")
-_IP_SETUPS = (_OBJECTS["ipv4-setup"], _OBJECTS["ipv6-setup"])
+_IP_SETUPS = (OBJECTS["ipv4-setup"], OBJECTS["ipv6-setup"])
 _MEDIA_TABLE = 10
 
 
@@ -61,9 +61,9 @@ def optional_objects_are_present(sweep: Sweep, declaration: Declaration) -> None
 
 @then("the push script table has these scripts, for each push setup that the meter has")
 def push_scripts_are(meter: Meter, declaration: Declaration, datatable: list[list[str]]) -> None:
-    listed = {each.obis for each in read_object_list(meter.get(_OBJECTS["association"].value))}
+    listed = {each.obis for each in read_object_list(meter.get(OBJECTS["association"].value))}
     listed |= {each.obis for each in declaration.objects.values()}
-    reading = meter.read(_OBJECTS["push-scripts"].value)
+    reading = meter.read(OBJECTS["push-scripts"].value)
     if isinstance(reading.result, AccessResult):
         expect(reading.result, "the push script table").to_meet(False, "its scripts", reading.exchange)
     scripts = {number.integer: actions for number, actions in (each.members(2) for each in reading.value.items)}
@@ -99,7 +99,7 @@ def an_ip_setup_is_listed(sweep: Sweep, ipv4: str, ipv6: str) -> None:
 
 @then("group B of its TCP-UDP and IP setups counts from 0 without a gap")
 def instances_count_up(sweep: Sweep) -> None:
-    for subject, specs in (("TCP-UDP", [_OBJECTS["tcp-udp-setup"]]), ("IP", _IP_SETUPS)):
+    for subject, specs in (("TCP-UDP", [OBJECTS["tcp-udp-setup"]]), ("IP", _IP_SETUPS)):
         groups = sorted({each.obis[1] for each in _instances(sweep, specs)})
         expectation = expect(groups, f"group B of the {subject} setups", rule="IDIS-7.2.1.1-d")
         expectation.to_be(list(range(len(groups))), sweep.listing)

@@ -7,24 +7,20 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from meterbench.clients.errors import DeviceError
 from meterbench.clients.meter import Meter
 from meterbench.clients.timeline import TOLERANCE, Captured, Timeline
-from meterbench.clients.waiting import poll
 from meterbench.clock import Clock
-from meterbench.lab.lab_file import Timeouts
-from meterbench.lab.stimuli import Stimuli
 from meterbench.protocols.dlms.data import DataType, integer
 from meterbench.protocols.dlms.date_time import DateTime, instant
 from meterbench.protocols.dlms.profile import Layout, by_range
 from meterbench.protocols.dlms.services import Selection
 from meterbench.results.checks import Inconclusive
 from meterbench.specs.obis import Attribute
-from meterbench.specs.object_model import ObjectSpec, object_model
+from meterbench.specs.object_model import ObjectSpec
 from meterbench.specs.vocabulary import Change
-from meterbench.transports.errors import LinkError
+from steps.idis.model import OBJECTS as OBJECTS
+from steps.mains import Mains as Mains
 
-OBJECTS = object_model("idis")
 PROFILES = {
     "load profile 1": OBJECTS["load-profile"],
     "load profile 2": OBJECTS["load-profile-2"],
@@ -53,35 +49,6 @@ def shown(moment: float, timeline: Timeline) -> str:
 @pytest.fixture
 def timeline(meter: Meter, clock: Clock) -> Timeline:
     return Timeline(meter, clock, OBJECTS["clock-shift-limit"])
-
-
-class Mains:
-    def __init__(self, meter: Meter, stimuli: Stimuli, clock: Clock, timeouts: Timeouts) -> None:
-        self._meter, self._stimuli, self._clock, self._timeouts = meter, stimuli, clock, timeouts
-
-    def cut(self, seconds: float, exhaust_reserve: bool = False) -> None:
-        """It returns when the meter answers again."""
-        self._meter.close()
-        self._stimuli.apply("mains", "off")
-        if exhaust_reserve:
-            self._stimuli.apply("power-reserve", "exhausted")
-        self._clock.sleep(seconds)
-        self._stimuli.release("mains")
-        if exhaust_reserve:
-            self._stimuli.release("power-reserve")
-        if not poll(self._clock, self._answers, bool, self._timeouts.event):
-            raise Inconclusive(f"the meter did not answer within {self._timeouts.event:g} s after its power returned")
-
-    def _answers(self) -> bool:
-        with contextlib.suppress(LinkError, DeviceError):
-            return bool(self._meter.time())
-        self._meter.close()
-        return False
-
-
-@pytest.fixture
-def _mains(meter: Meter, stimuli: Stimuli, clock: Clock, timeouts: Timeouts) -> Mains:
-    return Mains(meter, stimuli, clock, timeouts)
 
 
 @dataclass(frozen=True)

@@ -11,35 +11,23 @@ from meterbench.clients.association import Association
 from meterbench.clients.conversation import Conversation
 from meterbench.clients.dlms import DlmsClient
 from meterbench.clients.meter import Meter
-from meterbench.clients.presence import answers, comes_up, cut_power
+from meterbench.clients.presence import answers, cut_power
 from meterbench.clients.probing import Outcome
 from meterbench.clock import Clock
-from meterbench.lab.lab_file import Timeouts
 from meterbench.lab.stimuli import Stimuli
 from meterbench.protocols.dlms.data import long_unsigned
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.transports.errors import LinkError
 from meterbench.transports.link import Link
-from steps.idis.clients import unopened
-from steps.idis.push_triggers import OBJECTS
+from steps.idis.model import OBJECTS
+from steps.mains import restart_meter as restart_meter
+from steps.refusals import expect_answer, unopened
 
 _PORT = "(?P<port>remote|local|UDP)"
 _FIXTURES = {"remote": "meter", "local": "local_meter", "UDP": "udp_meter"}
 _LONGEST_TIMEOUT, _SHORT_TIMEOUT = 300, 120
 # A meter may look at its timers only now and then.
 TIMEOUT_MARGIN = 30
-
-
-@pytest.fixture
-def await_meter(meter: Meter, clock: Clock, timeouts: Timeouts) -> Callable[[], None]:
-    """Waits, on a link of its own, until the meter is on its network."""
-
-    def wait() -> None:
-        with closing(meter.beside()) as second:
-            if not comes_up(second, clock, timeouts.event):
-                raise Inconclusive(f"the meter was not back on its network in {timeouts.event:g} s")
-
-    return wait
 
 
 def _public_on(conversation: Conversation, link: Link) -> Conversation:
@@ -161,18 +149,9 @@ def cut_power_while_open(
         raise Inconclusive("the meter was away for so long that a timeout may have ended the association")
 
 
-@when("the meter loses its power, and comes back on the network")
-def restart_meter(meter: Meter, stimuli: Stimuli, clock: Clock, await_meter: Callable[[], None]) -> None:
-    meter.close()
-    cut_power(stimuli.apply, clock)
-    await_meter()
-
-
 @then("that request is still served")
 def still_served(conversation: Conversation, outcome: Outcome) -> None:
-    if outcome.silent:
-        conversation.read_afresh()
-    expect(outcome.text, "the answer").to_meet(not outcome.refused, "the service", outcome.exchange)
+    expect_answer(conversation, outcome, not outcome.refused, "the service")
 
 
 @then("at most one of the two is served")

@@ -32,7 +32,7 @@ from meterbench.transports.errors import LinkError
 from meterbench.transports.schemes import open_link
 from meterbench.transports.trace import Entry, Exchange
 from steps.idis.clock import Step
-from steps.idis.push_triggers import OBJECTS
+from steps.idis.model import OBJECTS
 from steps.refusals import note_failed_attempt
 
 _SPECIAL_DAYS = OBJECTS["special-days"]

@@ -1,47 +1,26 @@
-"""How IDIS profiles are set up, what can be changed, and how much they hold."""
+"""How IDIS profiles are set up, and what a client can change."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from pytest_bdd import given, parsers, then, when
 
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
-from meterbench.clients.timeline import TOLERANCE, Timeline
-from meterbench.clock import Clock
 from meterbench.lab.declaration import Declaration
 from meterbench.protocols.dlms.data import Data, DataType, array, double_long_unsigned, integer
-from meterbench.protocols.dlms.date_time import DateTime
 from meterbench.protocols.dlms.profile import Column, SortMethod, read_columns
-from meterbench.protocols.dlms.services import AccessResult
 from meterbench.results.checks import Inconclusive, NotApplicable, expect, observe
 from meterbench.specs.obis import Obis
 from meterbench.specs.vocabulary import Change
-from steps.idis.playback import OBJECTS, PROFILE, PROFILES, TIME, Playback, moment_of
-from steps.idis.profile_examples import given_value, prepare
+from steps.answers import expect_taken as expect_taken
+from steps.answers import given_value
+from steps.answers import refusal_of as refusal_of
+from steps.idis.model import OBJECTS
+from steps.idis.playback import PROFILE, PROFILES, Playback
 
 _SORTING = {SortMethod.FIRST_IN_FIRST_OUT: "unsorted", SortMethod.SMALLEST: "sorted"}
 _BY_OBIS = {spec.obis: spec for spec in OBJECTS.values()}
 _CODES = r"(?P<codes>[\d:.-]+(?:, [\d:.-]+)*)"
-# Each entry costs a request.
-_MOST_TO_FILL = 2000
-# 6.3.1 gives the capacity for so many capture objects.
-_COLUMNS_OF_CAPACITY = 4
-
-
-def refusal_of(request: Callable[[], object]) -> Refused | None:
-    try:
-        request()
-    except Refused as refusal:
-        return refusal
-    return None
-
-
-def expect_taken(refusal: Refused | None, subject: str) -> None:
-    """For a request that a meter has to carry out. One that is busy has broken no rule."""
-    if refusal and str(AccessResult.TEMPORARY_FAILURE) in str(refusal):
-        raise refusal
-    expect(refusal or "success", subject).to_meet(refusal is None, "success", refusal.evidence if refusal else None)
 
 
 def _attribute(meter: Meter, profile: str, name: str) -> Data:
@@ -176,59 +155,4 @@ def entries_are_at(playback: Playback, times: str) -> None:
     walls = [f"{playback.timeline.wall(entry.moment):%H:%M:%S}" for entry in playback.entries()]
     expect(walls, "the times of the entries").to_be(
         [f"{each}:00" for each in times.split(", ")], playback.meter.last_exchange
-    )
-
-
-@given(
-    parsers.re(rf"{PROFILE} is empty at (?P<start>{TIME}), with a period of (?P<minutes>\d+) minutes"),
-    target_fixture="playback",
-)
-def profile_is_empty(timeline: Timeline, clock: Clock, profile: str, start: str, minutes: str) -> Playback:
-    period, moment = 60 * int(minutes), moment_of(start, timeline)
-    return prepare(timeline, clock, profile, period, moment + period + 2 * TOLERANCE)
-
-
-def _close_periods(playback: Playback, count: int) -> list[float]:
-    """Each setting of the clock into the next period closes one (7.5.8.3.2). It returns the ends of those periods."""
-    timeline, period = playback.timeline, playback.layout.period
-    first = timeline.end_of_period(timeline.now(), period)
-    ends = [first + number * period for number in range(count)]
-    for end in ends:
-        timeline.set(end + period // 2)
-    return ends
-
-
-@when(parsers.parse("the profile closes {count:d} periods"), target_fixture="closed_periods")
-def close_periods(playback: Playback, count: int) -> list[float]:
-    width = len(playback.layout.columns)
-    room = playback.meter.get(playback.profile.attribute("profile_entries")).integer
-    if room < count and width > _COLUMNS_OF_CAPACITY:
-        raise Inconclusive(f"the profile has room for {room} entries, with {width} capture objects")
-    return _close_periods(playback, count)
-
-
-def stated_room(playback: Playback) -> int:
-    room = playback.meter.get(playback.profile.attribute("profile_entries")).integer
-    if room > _MOST_TO_FILL:
-        raise Inconclusive(f"the profile has room for {room} entries, and the bench fills {_MOST_TO_FILL} at most")
-    return room
-
-
-@when(
-    parsers.parse("the profile closes {count:d} periods more than it states room for"), target_fixture="closed_periods"
-)
-def overfill(playback: Playback, count: int) -> list[float]:
-    return _close_periods(playback, stated_room(playback) + count)
-
-
-def _span(playback: Playback, moments: list[float]) -> str:
-    ends = (DateTime.local(playback.timeline.wall(each)) for each in (*moments[:1], *moments[-1:]))
-    return f"{len(moments)} entries" + " from {} to {}".format(*ends) if moments else "no entry"
-
-
-@then(parsers.re(r"it holds the entries of all those periods(?: but the first (?P<lost>\d+))?"))
-def holds_closed_periods(playback: Playback, closed_periods: list[float], lost: str | None) -> None:
-    moments, wanted = [entry.moment for entry in playback.entries()], closed_periods[int(lost or 0) :]
-    expect(_span(playback, moments), "the buffer").to_meet(
-        moments == wanted, f"{_span(playback, wanted)}, one for each period", playback.meter.last_exchange
     )

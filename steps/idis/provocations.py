@@ -28,13 +28,12 @@ from meterbench.protocols.mbus.records import PERMANENT_ERROR, POWER_LOW
 from meterbench.results.checks import Inconclusive
 from meterbench.specs.files import load
 from meterbench.specs.idis_events import EVENTS
-from meterbench.specs.object_model import object_model
 from meterbench.specs.vocabulary import Change
 from steps.idis import submeters
+from steps.idis.model import OBJECTS
 from steps.idis.supply_quality import Supply, await_quality_verdict
 from steps.refusals import note_failed_attempt
 
-_OBJECTS = object_model("idis")
 _SENSED = {event: (stimulus, state) for stimulus, states in load("sensors").items() for state, event in states.items()}
 _PARAMETERS = ("sag-time-threshold", "long-power-failure-threshold", "clock-shift-limit")
 _STATUS_BITS = {"mbus-replace-battery": POWER_LOW, "mbus-permanent-error": PERMANENT_ERROR}
@@ -87,7 +86,7 @@ class Provoker:
 
     def parameter_changed(self) -> None:
         """The text does not say what a parameter is, so the bench changes each of these that it may."""
-        values = {_OBJECTS[name].value: self.meter.get(_OBJECTS[name].value) for name in _PARAMETERS}
+        values = {OBJECTS[name].value: self.meter.get(OBJECTS[name].value) for name in _PARAMETERS}
         changed = [try_change(self.meter, each, Data(old.type, old.value + 1)) for each, old in values.items()]
         if not any(changed):
             raise Inconclusive("the meter lets the bench change none of its time thresholds")
@@ -204,7 +203,7 @@ class Provoker:
         submeters.read(channel)
 
     def _clear(self, register: str) -> None:
-        attribute = _OBJECTS[register].value
+        attribute = OBJECTS[register].value
         if bits := self.meter.get(attribute).integer:
             self.meter.changes.cannot_undo(f"the bits 0x{bits:08X} of {attribute.obis} were cleared")
         self.meter.set(attribute, double_long_unsigned(0), Change.DATA)

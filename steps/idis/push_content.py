@@ -22,7 +22,8 @@ from meterbench.protocols.dlms.security import GENERAL_GLOBAL, Ciphered, Protect
 from meterbench.results.checks import Inconclusive, NotApplicable, expect, observe
 from meterbench.specs.obis import Attribute
 from meterbench.specs.vocabulary import Change
-from steps.idis.push_triggers import OBJECTS, Pushing, TimedPush, expect_own
+from steps.idis.model import OBJECTS
+from steps.idis.pushing import Pushing, TimedPush, expect_own
 
 Values = dict[Attribute, Data]
 Destinations = tuple[PushClient, list[PushRoute]]

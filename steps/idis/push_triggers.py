@@ -1,107 +1,26 @@
 """IDIS push: aiming a push setup at the bench, its triggers, and when its push comes."""
 
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, suppress
-from dataclasses import dataclass
+from contextlib import ExitStack
 
 import pytest
 from pytest_bdd import given, parsers, then, when
 
-from meterbench.clients.errors import DeviceError
-from meterbench.clients.meter import Meter
 from meterbench.clients.push import Push, PushListener
 from meterbench.clients.push_setup import PushClient
 from meterbench.clock import Clock
 from meterbench.lab.lab_file import PushSettings, Timeouts
 from meterbench.lab.stimuli import Stimuli
-from meterbench.protocols.dlms.data import long_unsigned, octet_string, unsigned
+from meterbench.protocols.dlms.data import long_unsigned, unsigned
 from meterbench.protocols.dlms.windows import Window, windows_data
-from meterbench.results.checks import Inconclusive, NotApplicable, expect
-from meterbench.specs.object_model import object_model
+from meterbench.results.checks import NotApplicable, expect
+from steps.idis.model import OBJECTS as OBJECTS
+from steps.idis.pushing import EARLY_SECONDS, SETUP, TimedPush, expect_no_push, expect_not_before, expect_own
+from steps.idis.pushing import Pushing as Pushing
 
-OBJECTS = object_model("idis")
-# By the words of the scenarios: the push setup, and its scheduler.
-_SETUPS = {
-    **{f"interval {n}": (f"push-interval-{n}", f"push-scheduler-{n}") for n in (1, 2, 3)},
-    **{name: (f"push-on-{name}", "") for name in ("alarm", "installation", "connectivity", "power-down")},
-    "consumer": ("consumer-push", "consumer-push-scheduler"),
-}
-SETUP = f"(?P<setup>{'|'.join(_SETUPS)})"
-# The meter's clock is read in whole seconds, and a request takes time to arrive.
-EARLY_SECONDS = 2
 # By this much the way of one push may be longer than that of another.
 _JITTER_SECONDS = 10
 _TRIGGER_SECONDS = 6
-
-
-@dataclass
-class Pushing:
-    """Makes push clients, and tells a meter that does not push from a bench that cannot be reached."""
-
-    meter: Meter
-    clock: Clock
-    timeouts: Timeouts
-
-    def client(self, setup: str, listener: PushListener) -> PushClient:
-        name, scheduler = _SETUPS[setup]
-        client = PushClient(self.meter, OBJECTS[name], listener, self.clock, OBJECTS.get(scheduler))
-        if setup == "consumer":
-            consumer = self.meter.pre_established.get("cip")
-            client.keys = consumer.keys if consumer else None
-        return client
-
-    def aimed(self, setup: str, listener: PushListener) -> PushClient:
-        """Its push holds its own logical name, by which the bench knows it."""
-        client = self.client(setup, listener)
-        client.aim()
-        client.carry([client.spec.attribute("logical_name")])
-        return client
-
-    def awaited(self, client: PushClient, patience: float = 0) -> Push:
-        seconds = self.timeouts.event + patience + max(client.triggered - self.clock.now(), 0)
-        push = client.listener.take(seconds)
-        if push is None:
-            self.require_path(client.listener, "consumer" if client.spec.name == "consumer-push" else "interval 1")
-            expect(f"nothing in {seconds:.0f} s", f"the push of {client.spec.obis}").to_meet(False, "a push")
-        assert push is not None
-        return push
-
-    def require_path(self, listener: PushListener, setup: str = "interval 1") -> None:
-        if not listener.pushes:
-            with suppress(DeviceError):
-                self.aimed(setup, listener).trigger()
-            if listener.take(self.timeouts.event) is None:
-                raise Inconclusive(f"no push at all reached {listener.address or 'the port'}; can the meter reach it?")
-
-
-@dataclass(frozen=True)
-class TimedPush:
-    push: Push
-    delay: float
-
-
-@pytest.fixture
-def pushing(meter: Meter, clock: Clock, timeouts: Timeouts) -> Pushing:
-    return Pushing(meter, clock, timeouts)
-
-
-def expect_own(client: PushClient, push: Push) -> None:
-    got = list(client.values(push).values())
-    expect([each.plain() for each in got], "what the push holds").to_meet(
-        got == [octet_string(client.spec.obis)], f"the logical name {client.spec.obis}", push.evidence
-    )
-
-
-def expect_not_before(push: Push, moment: float, what: str) -> None:
-    since = round(push.entry.time - moment, 1)
-    expect(since, f"the push, counted from when {what}").to_lie_between(-EARLY_SECONDS, None, "s", push.evidence)
-
-
-def _expect_none(client: PushClient, seconds: float) -> None:
-    push = client.listener.take(seconds)
-    expect(push and "a push", "what comes").to_meet(
-        push is None, f"none in {seconds:g} s", push.evidence if push else None
-    )
 
 
 @given(parsers.re(f"the {SETUP} push is aimed at the bench"), target_fixture="push_client")
@@ -195,12 +114,6 @@ def commission(stimuli: Stimuli, clock: Clock) -> None:
     stimuli.release("commissioning")
 
 
-@when("the meter's power fails for good")
-def fail_power(meter: Meter, stimuli: Stimuli) -> None:
-    meter.close()
-    stimuli.apply("mains", "off")
-
-
 @when(parsers.parse("the port opens {seconds:d} s later"))
 def open_port(
     push_client: PushClient, push_settings: PushSettings, closed_port: ExitStack, clock: Clock, seconds: int
@@ -249,17 +162,17 @@ def last_gasp(pushing: Pushing, push_client: PushClient, stimuli: Stimuli, await
 
 @then("no further push comes")
 def no_further_push(push_client: PushClient, timeouts: Timeouts) -> None:
-    _expect_none(push_client, timeouts.quiet)
+    expect_no_push(push_client.listener, timeouts.quiet)
 
 
 @then(parsers.parse("no further push comes in {seconds:d} s"))
 def no_further_push_in(push_client: PushClient, seconds: int) -> None:
-    _expect_none(push_client, seconds)
+    expect_no_push(push_client.listener, seconds)
 
 
 @then(parsers.parse("no push comes in {seconds:d} s, though a new one does"))
 def push_is_given_up(pushing: Pushing, push_client: PushClient, seconds: int) -> None:
-    _expect_none(push_client, seconds)
+    expect_no_push(push_client.listener, seconds)
     pushing.require_path(push_client.listener)
 
 

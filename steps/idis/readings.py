@@ -17,9 +17,8 @@ from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.interface_classes import interface_class
 from meterbench.specs.obis import Attribute, Obis
 from meterbench.specs.vocabulary import Change
-from steps.idis.playback import OBJECTS
-from steps.idis.profile_examples import given_value
-from steps.idis.profile_settings import expect_taken, refusal_of
+from steps.answers import expect_taken, given_value, refusal_of
+from steps.idis.model import OBJECTS
 
 _ANY, _POWERS = range(1, 256), range(1, 21)
 # The class, and groups C, D and E of the OBIS code. An average current is of class 5 too, and is no demand.

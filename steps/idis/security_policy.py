@@ -13,8 +13,7 @@ from meterbench.protocols.dlms.data import enum
 from meterbench.protocols.dlms.security import Protection
 from meterbench.protocols.dlms.security_setup import policy_value
 from meterbench.results.checks import Inconclusive, expect
-from steps.idis.clients import unopened
-from steps.refusals import expect_refusal, expect_service, note_failed_attempt
+from steps.refusals import expect_refusal, expect_service, note_failed_attempt, unopened
 
 _WAYS: tuple[Way, ...] = ("attribute", "method")
 

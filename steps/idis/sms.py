@@ -23,11 +23,12 @@ from meterbench.protocols.dlms.services import CONFIRMED
 from meterbench.protocols.dlms.wrapper import WrapperFrame
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.transports.trace import Entry
-from steps.alarms import CountedMessages
+from steps.idis.alarms import CountedMessages
 from steps.idis.connectivity import require_mobile_path
+from steps.idis.model import OBJECTS
 from steps.idis.pre_established import Invocation, invoke_harmlessly, request_of_size, require_message_right
 from steps.idis.push_content import Destinations
-from steps.idis.push_triggers import OBJECTS, SETUP, Pushing, expect_own
+from steps.idis.pushing import SETUP, Pushing, expect_own
 from steps.refusals import note_failed_attempt
 
 _LOGICAL_DEVICE = 1

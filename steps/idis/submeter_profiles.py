@@ -12,12 +12,11 @@ from meterbench.protocols.dlms.data import DataType, double_long_unsigned, integ
 from meterbench.protocols.dlms.objects import scaled
 from meterbench.protocols.dlms.profile import Column, Row, SortMethod, expanded
 from meterbench.results.checks import Inconclusive, expect
-from meterbench.specs.object_model import object_model
 from meterbench.specs.vocabulary import Change
+from steps.idis.model import OBJECTS
 from steps.idis.submeters import Channels, read
 
-_OBJECTS = object_model("idis")
-_CLOCK = Column(_OBJECTS["clock"].value)
+_CLOCK = Column(OBJECTS["clock"].value)
 _VALUE_GROUPS = (24, 2)
 
 
@@ -30,14 +29,14 @@ class Captures:
 
 
 def _rows(meter: Meter, n: int, start: datetime, end: datetime) -> list[Row]:
-    spec = _OBJECTS[f"mbus-profile-{n}"]
+    spec = OBJECTS[f"mbus-profile-{n}"]
     bounds = (each.replace(tzinfo=meter.zone).timestamp() for each in (start, end))
     return expanded(meter.rows(spec, meter.layout(spec), *bounds))
 
 
 def _ends(meter: Meter, meter_time: MeterTime, n: int, count: int) -> Captures:
     """From tomorrow on, so that no entry of the profile is older than the bench's."""
-    period = meter.layout(_OBJECTS[f"mbus-profile-{n}"]).period
+    period = meter.layout(OBJECTS[f"mbus-profile-{n}"]).period
     midnight = datetime.combine(meter_time.now().date() + timedelta(days=1), time())
     # The hours in which daylight saving begins and ends have other rules.
     start = midnight if period == 86400 else midnight + timedelta(hours=6)
@@ -48,7 +47,7 @@ def _ends(meter: Meter, meter_time: MeterTime, n: int, count: int) -> Captures:
 def set_period(meter: Meter, meter_time: MeterTime, which: str, seconds: str) -> None:
     meter_time.preserve()
     for n in (1, 2, 3, 4) if which == "each channel" else (int(which[-1]),):
-        spec = _OBJECTS[f"mbus-profile-{n}"]
+        spec = OBJECTS[f"mbus-profile-{n}"]
         meter.changes.cannot_undo(f"the M-Bus profile of channel {n} was cleared, and has entries of a later date")
         meter.change(spec.attribute("capture_period"), double_long_unsigned(int(seconds)))
         meter.invoke(spec.method("reset"), integer(0), Change.DATA)
@@ -85,7 +84,7 @@ def capture_readings(
 @when(parsers.parse("the head end resets the M-Bus profile of channel {n:d}"))
 def reset_profile(meter: Meter, n: int) -> None:
     meter.changes.cannot_undo(f"the M-Bus profile of channel {n} was cleared")
-    meter.invoke(_OBJECTS[f"mbus-profile-{n}"].method("reset"), integer(0), Change.DATA)
+    meter.invoke(OBJECTS[f"mbus-profile-{n}"].method("reset"), integer(0), Change.DATA)
 
 
 @then(parsers.parse("read by range, M-Bus profile {n:d} has one entry for each of these ends"))
@@ -104,7 +103,7 @@ def has_one_entry(meter: Meter, captures: Captures, n: int) -> None:
 def has_volumes(meter: Meter, captures: Captures, datatable: list[list[str]]) -> None:
     for heading, *volumes in zip(*datatable, strict=True):
         n = int(heading[-1])
-        column, layout = Column(_OBJECTS[f"mbus-value-{n}-1"].value), meter.layout(_OBJECTS[f"mbus-profile-{n}"])
+        column, layout = Column(OBJECTS[f"mbus-value-{n}-1"].value), meter.layout(OBJECTS[f"mbus-profile-{n}"])
         if column not in layout.columns:
             raise Inconclusive(f"the M-Bus profile of channel {n} does not capture {column.attribute}")
         scaler, position = Scale.of(meter, column.attribute).scaler, layout.columns.index(column)
@@ -116,7 +115,7 @@ def has_volumes(meter: Meter, captures: Captures, datatable: list[list[str]]) ->
 
 @then(parsers.parse("the M-Bus profile of channel {n:d} captures the clock, its status and values of that channel"))
 def has_structure(meter: Meter, n: int) -> None:
-    columns, status = meter.layout(_OBJECTS[f"mbus-profile-{n}"]).columns, _OBJECTS[f"mbus-profile-status-{n}"].value
+    columns, status = meter.layout(OBJECTS[f"mbus-profile-{n}"]).columns, OBJECTS[f"mbus-profile-status-{n}"].value
     head, values = [each.attribute for each in columns[:2]], [each.attribute for each in columns[2:]]
     expect([str(each) for each in head], "the first columns").to_be(
         [str(_CLOCK.attribute), str(status)], meter.last_exchange
@@ -128,13 +127,13 @@ def has_structure(meter: Meter, n: int) -> None:
 
 @then(parsers.parse("the M-Bus profile of channel {n:d} has room for at least {count:d} entries"))
 def has_capacity(meter: Meter, n: int, count: int) -> None:
-    room = meter.get(_OBJECTS[f"mbus-profile-{n}"].attribute("profile_entries")).integer
+    room = meter.get(OBJECTS[f"mbus-profile-{n}"].attribute("profile_entries")).integer
     expect(room, "profile_entries").to_meet(room >= count, f"at least {count}", meter.last_exchange)
 
 
 @then(parsers.parse("the M-Bus profile of channel {n:d} is unsorted, or sorted by the smallest time"))
 def has_sort_method(meter: Meter, n: int) -> None:
-    spec = _OBJECTS[f"mbus-profile-{n}"]
+    spec = OBJECTS[f"mbus-profile-{n}"]
     method = SortMethod(meter.get(spec.attribute("sort_method")).of(DataType.ENUM).integer)
     expect(method, "sort_method").to_be_one_of(
         (SortMethod.FIRST_IN_FIRST_OUT, SortMethod.SMALLEST), meter.last_exchange

@@ -21,12 +21,11 @@ from meterbench.protocols.dlms.units import UNITS, scaler_unit
 from meterbench.protocols.mbus.frames import UNCONFIGURED, Frame, Function
 from meterbench.protocols.mbus.records import COMMAND, Valve, manufacturer_code
 from meterbench.results.checks import Inconclusive, expect
-from meterbench.specs.object_model import object_model
 from meterbench.specs.vocabulary import Change
 from meterbench.transports.trace import Exchange
+from steps.idis.model import OBJECTS
 
 Channels = Callable[[int], MBusChannel]
-_OBJECTS = object_model("idis")
 _CORRECTED_VOLUME = 14
 # A record of the manufacturer's own, which no meter would send by itself.
 _MARKED_COMMAND = bytes([COMMAND, 0x0F]) + b"passed through"
@@ -80,7 +79,7 @@ def give_vif(mbus_channel: Channels, n: int, vif: int) -> None:
     target_fixture="written_scaler",
 )
 def offer_scaler(meter: Meter, n: int, scaler: int, unit: str) -> int | None:
-    attribute = _OBJECTS[f"mbus-value-{n}-1"].attribute("scaler_unit")
+    attribute = OBJECTS[f"mbus-value-{n}-1"].attribute("scaler_unit")
     meter.preserve(attribute, Change.SETTINGS)
     try:
         meter.set(attribute, scaler_unit(scaler, unit), Change.SETTINGS)
@@ -155,7 +154,7 @@ def frames_are_sound(submeter_bus: SubmeterBus) -> None:
 
 @then(parsers.parse("the M-Bus master port shows comm_speed {speed:d}"))
 def port_shows_speed(meter: Meter, speed: int) -> None:
-    shown = meter.get(_OBJECTS["mbus-port-setup"].value).of(DataType.ENUM).integer
+    shown = meter.get(OBJECTS["mbus-port-setup"].value).of(DataType.ENUM).integer
     expect(shown, "comm_speed").to_be(speed, meter.last_exchange)
 
 
@@ -176,13 +175,13 @@ def client_shows(mbus_channel: Channels, n: int, attribute: str, number: int) ->
 
 @then(parsers.parse('device id 1 of channel {n:d} is the octet-string "{text}"'))
 def device_id_is(meter: Meter, n: int, text: str) -> None:
-    shown = meter.get(_OBJECTS[f"mbus-device-id-1-{n}"].value).of(DataType.OCTET_STRING)
+    shown = meter.get(OBJECTS[f"mbus-device-id-1-{n}"].value).of(DataType.OCTET_STRING)
     expect(shown.plain(), "device id 1").to_meet(shown.octets == text.encode(), text, meter.last_exchange)
 
 
 @then(parsers.parse("the first value of channel {n:d} amounts to {amount} {unit}"))
 def value_amounts_to(meter: Meter, n: int, amount: str, unit: str) -> None:
-    attribute = _OBJECTS[f"mbus-value-{n}-1"].value
+    attribute = OBJECTS[f"mbus-value-{n}-1"].value
     scale = Scale.of(meter, attribute)
     units = (UNITS[unit], *[_CORRECTED_VOLUME] * (unit == "m3"))
     expect(scale.unit, "the unit").to_be_one_of(units, meter.last_exchange)
@@ -194,7 +193,7 @@ def value_amounts_to(meter: Meter, n: int, amount: str, unit: str) -> None:
 @then(parsers.parse("the scaler of the first value of channel {n:d} is {scaler:d}, or the one that was written"))
 def scaler_is(meter: Meter, written_scaler: int | None, n: int, scaler: int) -> None:
     allowed = [scaler] if written_scaler is None else [scaler, written_scaler]
-    shown = Scale.of(meter, _OBJECTS[f"mbus-value-{n}-1"].value).scaler
+    shown = Scale.of(meter, OBJECTS[f"mbus-value-{n}-1"].value).scaler
     expect(shown, "the scaler").to_be_one_of(allowed, meter.last_exchange)
 
 

@@ -19,10 +19,9 @@ from meterbench.protocols.dlms.objects import scaled
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.idis_events import EVENTS
 from meterbench.specs.obis import Obis
-from meterbench.specs.object_model import object_model
 from meterbench.specs.voltage import QUALITY, nominal_voltage
+from steps.idis.model import OBJECTS
 
-_OBJECTS = object_model("idis")
 _KIND = r"(?P<kind>sag|swell|cut)"
 _LENGTH = r"(?:(?P<extra>\d+) s longer than|half of) the time threshold"
 # The shortest time threshold of which the bench can stay clear by half.
@@ -188,7 +187,7 @@ def no_counter_rises(supply: Supply, supply_counts: dict[str, int], clock: Clock
 def _expect_rises(supply: Supply, counts: dict[str, int], risen: str | None) -> None:
     for name in (name for name in counts if "failure" not in name):
         rise = _rise(supply, counts, name)()
-        expect(rise, f"the rise of {_OBJECTS[name].obis} ({name})").to_be(
+        expect(rise, f"the rise of {OBJECTS[name].obis} ({name})").to_be(
             int(name == risen), supply.limits.meter.last_exchange
         )
 
@@ -210,7 +209,7 @@ def failure_counter_rises(
 ) -> None:
     name = "long-power-failure-count" if long else "power-failure-count"
     rise = poll(clock, _rise(supply, supply_counts, name), bool, timeouts.event if int(count) else timeouts.quiet)
-    expect(rise, f"the rise of {_OBJECTS[name].obis}").to_be_one_of(
+    expect(rise, f"the rise of {OBJECTS[name].obis}").to_be_one_of(
         [int(count), *[3] * bool(each and not declaration.meets("phases=1"))], supply.limits.meter.last_exchange
     )
 

@@ -11,9 +11,7 @@ from meterbench.clients.event_log import WatchedLogs
 from meterbench.clients.meter import Meter
 from meterbench.clients.pre_established import PreEstablishedClient, action_request
 from meterbench.clock import Clock
-from meterbench.lab.declaration import Declaration
 from meterbench.lab.lab_file import Timeouts
-from meterbench.lab.stimuli import Stimuli
 from meterbench.protocols.dlms.data import enum, long_unsigned
 from meterbench.protocols.dlms.objects import ControlState, read_object_list
 from meterbench.protocols.dlms.recurrence import Recurrence, execution_times
@@ -23,10 +21,11 @@ from meterbench.results.checks import NotApplicable, expect
 from meterbench.specs.files import load
 from meterbench.specs.idis_events import EVENTS
 from meterbench.specs.obis import Attribute, Method
-from meterbench.specs.object_model import ObjectSpec, object_model
+from meterbench.specs.object_model import ObjectSpec
 from meterbench.specs.vocabulary import Change
+from steps.breaker import press_button as press_button
+from steps.idis.model import OBJECTS
 
-_OBJECTS = object_model("idis")
 SWITCH = r"(?P<switch>the breaker|relay \d|valve \d)"
 _STATE = r"(?P<state>connected|disconnected|ready for reconnection)"
 _TABLE = r"the (?P<table>disconnector|load management|M-Bus disconnector) script table"
@@ -43,7 +42,7 @@ _CLOCK_SLACK = 5
 
 
 def control_of(switch: str) -> ObjectSpec:
-    return _OBJECTS[switch.replace("the ", "").replace("valve", "mbus-valve").replace(" ", "-")]
+    return OBJECTS[switch.replace("the ", "").replace("valve", "mbus-valve").replace(" ", "-")]
 
 
 class Switches:
@@ -91,7 +90,7 @@ def switches(meter: Meter, clock: Clock, timeouts: Timeouts, watched_logs: Watch
 
 @given("the meter has a second relay")
 def has_second_relay(meter: Meter) -> None:
-    listed = read_object_list(meter.get(_OBJECTS["association"].value))
+    listed = read_object_list(meter.get(OBJECTS["association"].value))
     if all(each.obis != control_of("relay 2").obis for each in listed):
         raise NotApplicable("the meter lists one relay, which 6.8 allows")
 
@@ -106,21 +105,13 @@ def invoke_remotely(switches: Switches, method: str, switch: str) -> None:
     switches[switch].attempt(method)
 
 
-@when("the consumer presses the breaker's button")
-def press_button(stimuli: Stimuli, clock: Clock, declaration: Declaration) -> None:
-    held = declaration.options.get("button-seconds")
-    stimuli.apply("button", "pressed")
-    clock.sleep(held if isinstance(held, int | float) else 1)
-    stimuli.release("button")
-
-
 @given(
     parsers.re(rf"script (?P<number>\d+) of {_TABLE} is scheduled to run in (?P<seconds>\d+) s"),
     target_fixture="script_due",
 )
 def schedule_script(meter: Meter, clock: Clock, number: str, table: str, seconds: str) -> float:
     """The moment on the bench's clock at which it is due."""
-    scripts, scheduler = (_OBJECTS[name] for name in _TABLES[table])
+    scripts, scheduler = (OBJECTS[name] for name in _TABLES[table])
     times, script = (scheduler.attribute(name) for name in ("execution_time", "executed_script"))
     meter.preserve(times, Change.SETTINGS)
     meter.change(script, ScriptReference(scripts.obis, int(number)).to_data())
@@ -149,7 +140,7 @@ def execute_script(meter: Meter, client: str, number: str, table: str) -> Access
     meter.changes.require(Change.SUPPLY, "executing a script that operates a switch")
     held = meter.client_named(client)
     try:
-        result = held.invoke(_OBJECTS[_TABLES[table][0]].method("execute"), long_unsigned(int(number))).result
+        result = held.invoke(OBJECTS[_TABLES[table][0]].method("execute"), long_unsigned(int(number))).result
     except Refused:
         result = None
     meter.last_exchange = held.last_exchange
@@ -159,7 +150,7 @@ def execute_script(meter: Meter, client: str, number: str, table: str) -> Access
 @when(parsers.re(rf"the pre-established client sends an order to execute script (?P<number>\d+) of {_TABLE}"))
 def order_script(meter: Meter, pre_established: PreEstablishedClient, number: str, table: str) -> None:
     meter.changes.require(Change.SUPPLY, "executing a script that operates a switch")
-    request = action_request(_OBJECTS[_TABLES[table][0]].method("execute"), long_unsigned(int(number)))
+    request = action_request(OBJECTS[_TABLES[table][0]].method("execute"), long_unsigned(int(number)))
     pre_established.send([pre_established.protect(request)], f"ACTION: execute script {number}")
 
 
@@ -190,7 +181,7 @@ def switch_waits(switches: Switches, clock: Clock, script_due: float, switch: st
 
 @then(parsers.re(f"{_TABLE} has these scripts"))
 def table_has_scripts(meter: Meter, table: str, datatable: list[list[str]]) -> None:
-    scripts = read_scripts(meter.get(_OBJECTS[_TABLES[table][0]].value))
+    scripts = read_scripts(meter.get(OBJECTS[_TABLES[table][0]].value))
     for number, switch, action in datatable[1:]:
         control, (verb, _, operand) = control_of(switch), action.partition(" ")
         actions = scripts.get(int(number), [])

@@ -1,7 +1,6 @@
-"""Tariffs of an IDIS meter: its calendar, special days, scripts and register masks."""
+"""Tariffs of an IDIS meter: its calendar, scripts and register masks."""
 
 from dataclasses import dataclass, replace
-from datetime import date
 
 import pytest
 from pytest_bdd import given, parsers, step, then, when
@@ -13,21 +12,22 @@ from meterbench.clients.timeline import Timeline
 from meterbench.clients.waiting import poll
 from meterbench.clock import Clock
 from meterbench.lab.lab_file import Timeouts
-from meterbench.lab.stimuli import Stimuli
-from meterbench.protocols.dlms.calendar import Calendar, Day, Season, SpecialDay, Week, read_special_days
-from meterbench.protocols.dlms.data import DataType, array, long_unsigned
+from meterbench.protocols.dlms.calendar import Calendar, Day, Season, Week
+from meterbench.protocols.dlms.data import DataType, array
 from meterbench.protocols.dlms.profile import logical_name
-from meterbench.protocols.dlms.recurrence import DatePattern
 from meterbench.protocols.dlms.scripts import read_scripts
-from meterbench.protocols.dlms.services import AccessResult
-from meterbench.results.checks import Inconclusive, NotApplicable, expect
+from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.obis import Attribute, Obis
 from meterbench.specs.vocabulary import Change
-from steps.idis.playback import OBJECTS, TIME, moment_of
-from steps.idis.profile_examples import Table, given_value, rows_of
-from steps.idis.profile_settings import expect_taken, refusal_of
+from steps.answers import expect_taken, given_value, refusal_of
+from steps.idis.model import OBJECTS
+from steps.idis.playback import TIME, moment_of
+from steps.idis.special_days import (
+    SPECIAL_DAYS,
+)
+from steps.tables import Table, rows_of
 
-_SCRIPTS, _SPECIAL_DAYS = OBJECTS["tariff-scripts"], OBJECTS["special-days"]
+_SCRIPTS = OBJECTS["tariff-scripts"]
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 # The register activation, and group D of the registers that it enables.
 _KINDS = {"energy": (OBJECTS["energy-activation"], 8), "maximum demand": (OBJECTS["demand-activation"], 6)}
@@ -55,8 +55,8 @@ def _tariff_calendar(meter: Meter) -> CalendarClient:
 @given("the meter's calendars are saved, and it has no special days")
 def calendars_are_saved(meter: Meter, _tariff_calendar: CalendarClient) -> None:
     """In this order, so that the special days come back when the day profiles that they name are there again."""
-    if meter.preserve(_SPECIAL_DAYS.value, Change.SETTINGS).items:
-        meter.set(_SPECIAL_DAYS.value, array([]), Change.SETTINGS)
+    if meter.preserve(SPECIAL_DAYS.value, Change.SETTINGS).items:
+        meter.set(SPECIAL_DAYS.value, array([]), Change.SETTINGS)
     _tariff_calendar.preserve()
 
 
@@ -192,45 +192,6 @@ def active_tariff_is_mask(meter: Meter) -> None:
     expect(value.octets, "the currently active energy tariff").to_be(mask, meter.last_exchange)
 
 
-def _special_day(number: int, row: dict[str, str]) -> SpecialDay:
-    text = row["date"]
-    yearly = text.startswith("every ")
-    day = date.fromisoformat(text.replace("every ", "2000-"))
-    return SpecialDay(
-        number, DatePattern(month=day.month, day=day.day) if yearly else DatePattern.on(day), int(row["day profile"])
-    )
-
-
-@when("the client writes these special days:", target_fixture="calendar_refusal")
-def write_special_days(meter: Meter, datatable: Table) -> Refused | None:
-    days = array(_special_day(number, row).to_data() for number, row in enumerate(rows_of(datatable), 1))
-    refusal = refusal_of(lambda: meter.set(_SPECIAL_DAYS.value, days, Change.SETTINGS))
-    if refusal and refusal.result is AccessResult.READ_WRITE_DENIED:
-        raise Inconclusive(f"{refusal}; the meter may take special days by its insert method alone")
-    return refusal
-
-
-@when(parsers.re(r"the client inserts (?P<day>[\d-]+) with day profile (?P<day_id>\d) as special day (?P<number>\d+)"))
-def insert_special_day(meter: Meter, day: str, day_id: str, number: str) -> None:
-    entry = _special_day(int(number), {"date": day, "day profile": day_id}).to_data()
-    if refusal := refusal_of(lambda: meter.invoke(_SPECIAL_DAYS.method("insert"), entry, Change.SETTINGS)):
-        raise NotApplicable(f"{refusal}; the method is optional")
-
-
-@when(parsers.parse("the client deletes special day {number:d}"))
-def delete_special_day(meter: Meter, number: int) -> None:
-    if refusal := refusal_of(
-        lambda: meter.invoke(_SPECIAL_DAYS.method("delete"), long_unsigned(number), Change.SETTINGS)
-    ):
-        raise NotApplicable(f"{refusal}; the method is optional")
-
-
-@then(parsers.re(r"the special days table has the indices (?P<numbers>\d+(?:, \d+)*)"))
-def special_days_are(meter: Meter, numbers: str) -> None:
-    got = sorted(each.number for each in read_special_days(meter.get(_SPECIAL_DAYS.value)))
-    expect(got, "the indices of the special days").to_be(list(map(int, numbers.split(", "))), meter.last_exchange)
-
-
 @then(parsers.parse("the tariffication script table has the scripts {first:d} to {last:d}, and script 0 does nothing"))
 def has_scripts(meter: Meter, first: int, last: int) -> None:
     scripts = read_scripts(given_value(meter.read(_SCRIPTS.value), "the scripts"))
@@ -260,12 +221,6 @@ def names_are_short(meter: Meter, active_calendar: Calendar) -> None:
 def switches_call(meter: Meter, active_calendar: Calendar, obis: str) -> None:
     tables = {str(each.script.table) for day in active_calendar.days for each in day.switches}
     expect(sorted(tables), "the script tables").to_be([str(Obis.parse(obis))], meter.last_exchange)
-
-
-@given(parsers.parse("the meter measures {watts:d} W and {reactive:d} var"))
-def measures(stimuli: Stimuli, watts: int, reactive: int) -> None:
-    stimuli.apply("load", watts)
-    stimuli.apply("reactive-load", reactive)
 
 
 @then(parsers.re(r"in each of these tariffs, its own rate of (?P<total>\S+) counts and the others stand still:"))

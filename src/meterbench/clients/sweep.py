@@ -1,7 +1,7 @@
 """Goes through what one client's object list names. Each outcome is returned, so that none ends the sweep."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 from meterbench.clients.dlms import DlmsClient
@@ -32,12 +32,16 @@ _REQUEST_OVERHEAD = 48
 
 @dataclass(frozen=True)
 class Member:
-    """One attribute of a listed object. `own_class` is its class where the profile defines that itself."""
+    """One attribute of a listed object. `own_class` is its class where the profile defines that itself.
+
+    `modelled` is what the profile states of the object, if anything.
+    """
 
     owner: ListedObject
     number: int
     rights: Rights
     own_class: InterfaceClass | None = None
+    modelled: ObjectSpec | None = field(default=None, compare=False)
 
     @property
     def attribute(self) -> Attribute:
@@ -64,6 +68,16 @@ class Member:
             each.id == self.owner.class_id and each.secrets.intersection(each.attributes[self.number - 1 : self.number])
             for each in ([self.own_class] if self.own_class else interface_classes().values())
         )
+
+    def why_not_rewritten(self, writable: bool, harmless: bool = False) -> str | None:
+        """Why the bench may not write the value that it has. `harmless` counts it as a setting, whatever its class."""
+        if self.interface is None or self.name is None or self.is_buffer or self.is_secret:
+            return "the bench writes no buffer, no secret, and no attribute that it does not know"
+        if self.modelled and self.name in self.modelled.facts.get("unsafe", ()):
+            return "the profile's model calls it unsafe to write"
+        if writable and not harmless and self.name not in self.interface.settings:
+            return "it is writable, and even its present value could change the meter"
+        return None
 
     def __str__(self) -> str:
         return f"{self.owner} attribute {self.number}" + (f" ({self.name})" if self.name else "")
@@ -101,9 +115,10 @@ class Sweep:
 
     def __init__(self, meter: Meter, client_name: str, modelled: Iterable[ObjectSpec] = ()) -> None:
         self.meter, self.client_name = meter, client_name
+        self._modelled = {(each.interface.id, each.obis): each for each in modelled}
         self._own_classes = {
             (each.interface.id, each.interface.version, each.obis): each.interface
-            for each in modelled
+            for each in self._modelled.values()
             if each.interface != interface_classes().get((each.interface.id, each.interface.version))
         }
         listing = self.client.read(ASSOCIATION.value)
@@ -126,11 +141,12 @@ class Sweep:
 
     def member(self, owner: ListedObject, number: int) -> Member:
         own_class = self._own_classes.get((owner.class_id, owner.version, owner.obis))
+        modelled = self._modelled.get((owner.class_id, owner.obis))
         if number not in owner.attribute_modes:
-            return Member(owner, number, UNSTATED, own_class)
+            return Member(owner, number, UNSTATED, own_class, modelled)
         protection = self.meter.clients[self.client_name].protection
         stated = rights(owner.attribute_modes[number], self._association_version, protection)
-        return Member(owner, number, stated, own_class)
+        return Member(owner, number, stated, own_class, modelled)
 
     def members(self) -> list[Member]:
         """The attributes that the list gives a mode, and the others of each known class."""

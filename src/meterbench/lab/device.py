@@ -145,6 +145,8 @@ class Device(Table):
             raise ValueError("`identity` and `lockout` are for a meter with a DLMS `link`")
         if self.identity and "public" not in self.declaration.clients:
             raise ValueError("`identity` is read by the public client, and the declaration has none")
+        if "neighbours" in self.equipment and not (self.emulated and self.declaration.is_concentrator):
+            raise ValueError("`equipment.neighbours` is for an emulated concentrator")
         if self.variants and not self.emulated:
             raise ValueError("`variants` is for a device with `emulated = true`")
         if self.push and bool(self.push.serial_port) != (self.push.transport == "serial" and not self.emulated):

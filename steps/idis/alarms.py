@@ -15,6 +15,7 @@ from meterbench.protocols.dlms.security import GENERAL_GLOBAL, Ciphered
 from meterbench.results.checks import Inconclusive, expect, observe
 from meterbench.specs.alarms import ALARMS
 from meterbench.transports.trace import Exchange
+from steps.idis.pushing import expect_no_push
 
 _POLL_SECONDS = 2
 CountedMessages = list[tuple[int, Exchange]]
@@ -32,13 +33,6 @@ def next_push(alarms: AlarmClient, timeouts: Timeouts, subject: str = "the push"
         expect(f"nothing in {timeouts.event:g} s", subject).to_meet(False, "a push", alarms.meter.last_exchange)
     assert push is not None
     return push
-
-
-def _expect_no_push(alarms: AlarmClient, timeouts: Timeouts, subject: str = "the push") -> None:
-    push = alarms.listener.take(timeouts.quiet)
-    expect(push and "a push", subject).to_meet(
-        push is None, f"none in {timeouts.quiet:g} s", push.evidence if push else None
-    )
 
 
 def _end_causes(alarms: AlarmClient, stimuli: Stimuli, clock: Clock, timeouts: Timeouts) -> None:
@@ -122,7 +116,7 @@ def descriptor_is_pushed(alarms: AlarmClient, timeouts: Timeouts, name: str) -> 
 
 @then("the meter pushes nothing")
 def nothing_is_pushed(alarms: AlarmClient, timeouts: Timeouts) -> None:
-    _expect_no_push(alarms, timeouts)
+    expect_no_push(alarms.listener, timeouts.quiet, "the push")
 
 
 @then(parsers.re(r"(?P<name>\S+) is (?P<state>set|clear) in the (?P<part>register|descriptor)"))
@@ -174,7 +168,7 @@ def follow_table(
             push = next_push(alarms, timeouts, f"step {step}, the push")
             expect(pattern(alarms.descriptor_in(push, number)), f"step {step}, the push").to_be(pushed, push.evidence)
         else:
-            _expect_no_push(alarms, timeouts, f"step {step}, the push")
+            expect_no_push(alarms.listener, timeouts.quiet, f"step {step}, the push")
         expected: dict[Part, str] = {"register": register, "descriptor": descriptor}
         for part, bits in expected.items():
             expect(pattern(alarms.read(part, number)), f"step {step}, the {part}").to_be(
