@@ -7,6 +7,7 @@ from pytest_bdd import given, parsers, then, when
 from meterbench.clients.carrier import BlockPlan
 from meterbench.clients.conversation import Conversation
 from meterbench.clients.errors import Refused
+from meterbench.clients.object_list import object_list_in
 from meterbench.clients.probing import Outcome, probe
 from meterbench.protocols.dlms import axdr
 from meterbench.protocols.dlms.data import Data
@@ -40,7 +41,7 @@ def _ask_for_object_list(conversation: Conversation) -> Outcome:
 @given("it knows the object list", target_fixture="long_value")
 def object_list_is_known(conversation: Conversation) -> Data:
     try:
-        return conversation.client.get(_OBJECT_LIST)
+        return object_list_in(conversation).value
     except Refused as refusal:
         raise NotApplicable(f"there is no long value to read: {refusal}") from refusal
 

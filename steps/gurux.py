@@ -9,9 +9,11 @@ from datetime import datetime
 from pytest_bdd import given, parsers, then, when
 
 from meterbench.clients.dlms import DlmsClient, Reading
+from meterbench.clients.errors import Refused
 from meterbench.clients.foreign_stack import StackLimit
 from meterbench.clients.gurux import GuruxClient, Opening, Seen, same_value
 from meterbench.clients.meter import Meter
+from meterbench.clients.object_list import ObjectList, object_list
 from meterbench.protocols.dlms.acse import AssociationResult
 from meterbench.protocols.dlms.data import Data, WrongType, array, structure
 from meterbench.protocols.dlms.date_time import DateTime
@@ -48,6 +50,14 @@ class SharedClient:
 
     def readable(self, attribute: Attribute, what: str) -> Data:
         return unless_denied(self.bench.read(attribute), self.name, what).value
+
+    def object_list(self) -> ObjectList:
+        try:
+            return object_list(self.meter, self.name)
+        except Refused:
+            # A client that may not read it is no fault.
+            self.readable(_ASSOCIATION.value, "the object list")
+            raise
 
     @contextmanager
     def gurux(self, associated: bool = True) -> Iterator[GuruxClient]:
@@ -126,10 +136,10 @@ def gurux_is_accepted(gurux_opening: Opening) -> None:
 
 @given("the bench has read that client's object list", target_fixture="bench_list")
 def bench_reads_list(shared: SharedClient) -> Data:
-    object_list = shared.readable(_ASSOCIATION.value, "the object list")
-    if not read_object_list(object_list):
+    listed = shared.object_list()
+    if not listed.objects:
         raise Inconclusive("the object list is empty")
-    return object_list
+    return listed.value
 
 
 @when("Gurux reads the object list", target_fixture="gurux_list")
@@ -185,7 +195,7 @@ def times_agree(meter: Meter, time_before: DateTime, gurux_time: Seen[datetime],
 @given(parsers.parse("the bench has read up to {count:d} energy registers as that client"), target_fixture="energies")
 def bench_reads_registers(shared: SharedClient, count: int) -> list[Register]:
     registers: list[Register] = []
-    for listed in read_object_list(shared.readable(_ASSOCIATION.value, "the object list")):
+    for listed in shared.object_list().objects:
         # 1.b.C.8.e.f with C up to 10 is energy in one direction, which can only rise.
         counts_up = listed.obis[0] == 1 and 1 <= listed.obis[2] <= 10 and listed.obis[3] == 8
         if listed.class_id in REGISTER_CLASSES and counts_up and len(registers) < count:

@@ -166,7 +166,7 @@ def judge_present(sweep: Sweep, name: str, class_id: int, obis: Obis, findings: 
         findings.fail(place, f"listed with class {class_id}", got, sweep.listing)
         return
     logical_name = sweep.member(listed, 1)
-    answer = None if logical_name.rights.read is False else sweep.read(logical_name)
+    answer = None if logical_name.rights.read is False else sweep.recall(logical_name)
     if answer is None or (isinstance(answer.outcome, Data) and answer.outcome.value == obis):
         findings.held()
     else:

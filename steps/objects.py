@@ -7,6 +7,7 @@ from pytest_bdd import given, parsers, then, when
 from meterbench.clients.dlms import Reading
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
+from meterbench.clients.object_list import keep_object_list, object_list
 from meterbench.protocols.dlms.data import DataType
 from meterbench.protocols.dlms.date_time import DateTime
 from meterbench.protocols.dlms.objects import read_object_list
@@ -36,7 +37,7 @@ def require_readable(meter: Meter, attribute: Attribute, what: str) -> Reading:
 
 @given(parsers.parse("the object list has no object {obis}"))
 def object_is_unlisted(meter: Meter, obis: str) -> None:
-    if any(each.obis == Obis.parse(obis) for each in read_object_list(meter.get(_ASSOCIATION.value))):
+    if any(each.obis == Obis.parse(obis) for each in object_list(meter).objects):
         raise Inconclusive(f"the meter has an object {obis}")
 
 
@@ -47,7 +48,9 @@ def clock_is_readable(meter: Meter) -> None:
 
 @when("the client reads the object list", target_fixture="reading")
 def ask_for_object_list(meter: Meter) -> Reading:
-    return meter.read(_ASSOCIATION.value)
+    reading = meter.read(_ASSOCIATION.value)
+    keep_object_list(meter, meter.best_client, reading)
+    return reading
 
 
 @when("the client reads the clock", target_fixture="reading")

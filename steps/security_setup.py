@@ -6,17 +6,14 @@ from pytest_bdd import given, parsers, then, when
 from meterbench.clients.association import Credentials
 from meterbench.clients.conversation import Conversation
 from meterbench.clients.meter import Meter
+from meterbench.clients.object_list import object_list
 from meterbench.clients.probing import Outcome
 from meterbench.clients.security_setup import CLIENT, SecuritySetup
 from meterbench.lab.declaration import Declaration
-from meterbench.protocols.dlms.objects import read_object_list
 from meterbench.protocols.dlms.security import Protection
 from meterbench.protocols.dlms.security_setup import KeyId, policy_value
 from meterbench.results.checks import Inconclusive, NotApplicable, expect, observe
-from meterbench.specs.object_model import object_model
 from steps.refusals import expect_refusal, expect_service, note_failed_attempt
-
-_OBJECT_LIST = object_model("cosem")["association"].value
 
 
 @pytest.fixture
@@ -70,12 +67,11 @@ def weaken_policy(security_setup: SecuritySetup) -> Outcome:
 
 @then(parsers.parse("the object list shows that object with version {version:d}"))
 def listed_with_version(meter: Meter, security_setup: SecuritySetup, version: int) -> None:
-    reading, spec = meter.client_named(CLIENT).read(_OBJECT_LIST), security_setup.spec
-    listed = read_object_list(reading.value)
-    versions = [each.version for each in listed if (each.class_id, each.obis) == (spec.interface.id, spec.obis)]
+    listed, spec = object_list(meter, CLIENT), security_setup.spec
+    versions = [each.version for each in listed.objects if (each.class_id, each.obis) == (spec.interface.id, spec.obis)]
     if versions:
         observe("security-setup", str(versions[0]))
-    expect(versions, f"the version of {spec.obis}").to_be([version], reading.exchange)
+    expect(versions, f"the version of {spec.obis}").to_be([version], listed.exchange)
 
 
 @then("the policy is the declared one, in the coding of that version")

@@ -49,7 +49,7 @@ def attributes_have_their_types(sweep: Sweep) -> None:
         elif member.name is None:
             findings.not_judged(str(member), "the class does not define this attribute")
         else:
-            _judge_type(member, sweep.read(member), findings)
+            _judge_type(member, sweep.recall(member), findings)
     findings.conclude()
 
 
@@ -80,12 +80,12 @@ def read_rights_hold(sweep: Sweep) -> None:
         elif member.rights.read:
             _judge_granted_read(sweep, member, findings)
         else:
-            _judge_denied_read(str(member), sweep.read(member), findings)
+            _judge_denied_read(str(member), sweep.recall(member), findings)
     findings.conclude()
 
 
 def _judge_granted_read(sweep: Sweep, member: Member, findings: Findings) -> None:
-    answer = sweep.read(member)
+    answer = sweep.recall(member)
     # Without block transfer, a meter has to refuse a value that is too long for one message.
     in_blocks = sweep.grants(Conformance.BLOCK_TRANSFER_WITH_GET) or sweep.grants(Conformance.GENERAL_BLOCK_TRANSFER)
     excepted = isinstance(answer.outcome, Refused) and in_blocks

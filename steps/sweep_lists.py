@@ -4,7 +4,7 @@ from pytest_bdd import then
 
 from meterbench.clients.errors import Refused, Violation
 from meterbench.clients.meter import Meter
-from meterbench.clients.sweep import Answer, Member, Sweep
+from meterbench.clients.sweep import ASSOCIATION, Answer, Member, Sweep
 from meterbench.lab.declaration import Declaration
 from meterbench.protocols.dlms.data import Data
 from meterbench.protocols.dlms.initiate import Conformance
@@ -53,7 +53,9 @@ def _compare(sweep: Sweep, members: list[Member], findings: Findings) -> None:
         _compare(sweep, members[: len(members) // 2], findings)
         _compare(sweep, members[len(members) // 2 :], findings)
         return
-    alone = [sweep.read(member) for member in members]
+    alone = [
+        sweep.recall(member) if member.attribute == ASSOCIATION.value else sweep.read(member) for member in members
+    ]
     differing = [index for index in range(len(members)) if _value(alone[index]) != _value(listed[index])]
     changing: set[int] = set()
     for _ in range(_ROUNDS):

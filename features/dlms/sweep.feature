@@ -4,6 +4,11 @@ Feature: The object sweep
   meter to all of it, and gathers its findings by object and attribute. It invokes no method, and of a profile's buffer
   it reads a few entries or one block.
 
+  # It comes first, so that the next two can judge the answers that it got.
+  @id:dlms-sweep-list-read @req:DLMS-list-equals-single @catches:list-answered-backwards @catches:list-stops-at-first-refusal
+  Scenario: Reading with a list gives what single reads give
+    Then for each client that is granted multiple references, each attribute reads in a list as it does alone
+
   @id:dlms-sweep-types @req:DLMS-attribute-types @catches:scaler-is-unsigned @catches:time-zone-is-unsigned
   Scenario Outline: Each attribute that the <client> client reads has the type of its interface class
     When the <client> client reads its object list
@@ -71,7 +76,3 @@ Feature: The object sweep
     Examples:
       | client     |
       | management |
-
-  @id:dlms-sweep-list-read @req:DLMS-list-equals-single @catches:list-answered-backwards @catches:list-stops-at-first-refusal
-  Scenario: Reading with a list gives what single reads give
-    Then for each client that is granted multiple references, each attribute reads in a list as it does alone

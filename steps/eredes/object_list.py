@@ -7,14 +7,14 @@ from pytest_bdd import parsers, then
 
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
+from meterbench.clients.object_list import object_list
 from meterbench.lab.declaration import Declaration
 from meterbench.protocols.dlms.data import Data
-from meterbench.protocols.dlms.objects import read_object_list
 from meterbench.results.checks import expect
 from meterbench.specs.obis import Attribute, Obis
 from meterbench.transports.trace import Exchange
 from steps.eredes.access import answer_to
-from steps.eredes.tables import MODEL, codes, rows, rule_of
+from steps.eredes.tables import codes, rows, rule_of
 from steps.tables import Table
 
 
@@ -29,8 +29,8 @@ class Inventory:
     def classes(self, client: str | None = None) -> dict[Obis, int]:
         name = client or self._meter.best_client
         if name not in self._lists:
-            reading = self._meter.client_named(name).read(MODEL["association"].value)
-            self._lists[name] = {each.obis: each.class_id for each in read_object_list(reading.value)}
+            reading = object_list(self._meter, name)
+            self._lists[name] = {each.obis: each.class_id for each in reading.objects}
             self.evidence = self.evidence if client else reading.exchange
         return self._lists[name]
 

@@ -9,13 +9,13 @@ from meterbench.clients.conversation import Conversation
 from meterbench.clients.dlms import DlmsClient
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
+from meterbench.clients.object_list import object_list_in
 from meterbench.clients.probing import Outcome, outcome_of, probe
 from meterbench.lab.declaration import Declaration
 from meterbench.protocols.dlms import services as xdlms
 from meterbench.protocols.dlms.acse import Mechanism
 from meterbench.protocols.dlms.data import long_unsigned, octet_string
 from meterbench.protocols.dlms.initiate import Conformance
-from meterbench.protocols.dlms.objects import read_object_list
 from meterbench.protocols.dlms.security import Protection
 from meterbench.protocols.dlms.services import Reference
 from meterbench.results.checks import Inconclusive, expect
@@ -82,7 +82,7 @@ def use_three_services(conversation: Conversation, setting: Setting) -> dict[str
 def read_many(
     conversation: Conversation, declaration: Declaration, count: int
 ) -> tuple[list[Attribute], Served[Results]]:
-    listed = {(each.class_id, each.obis) for each in read_object_list(conversation.client.get(_ASSOCIATION.value))}
+    listed = {(each.class_id, each.obis) for each in object_list_in(conversation).objects}
     specs = (spec for spec in declaration.objects.values() if (spec.interface.id, spec.obis) in listed)
     names = [spec.attribute("logical_name") for spec in specs][:count]
     if len(names) < count:
@@ -124,10 +124,10 @@ def partners_are(conversation: Conversation, obis: str, address: int, device: in
 
 @then(parsers.parse("its object list has no association object but {obis}"))
 def one_association_object(conversation: Conversation, obis: str) -> None:
-    listed = read_object_list(conversation.client.get(_ASSOCIATION.value))
-    associations = [each.obis for each in listed if each.class_id == _ASSOCIATION.interface.id]
+    listed = object_list_in(conversation)
+    associations = [each.obis for each in listed.objects if each.class_id == _ASSOCIATION.interface.id]
     expect([str(each) for each in associations], "the association objects").to_be(
-        [str(Obis.parse(obis))], conversation.client.last_exchange
+        [str(Obis.parse(obis))], listed.exchange
     )
 
 

@@ -10,6 +10,7 @@ from pytest_bdd import given, parsers, then, when
 from meterbench.clients.consumer_message import TEXT, ConsumerMessage
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
+from meterbench.clients.object_list import object_list
 from meterbench.clients.pre_established import PreEstablishedClient, set_request
 from meterbench.clients.push import Push, PushListener
 from meterbench.clients.push_setup import PushClient
@@ -18,7 +19,7 @@ from meterbench.clock import Clock
 from meterbench.lab.equipment.consumer_port import ConsumerPort
 from meterbench.protocols.dlms import hdlc
 from meterbench.protocols.dlms.data import DataType, octet_string
-from meterbench.protocols.dlms.objects import PushTransport, read_object_list
+from meterbench.protocols.dlms.objects import PushTransport
 from meterbench.protocols.dlms.push_route import PushRoute
 from meterbench.protocols.dlms.recurrence import read_execution_times
 from meterbench.protocols.dlms.scripts import ScriptReference
@@ -126,7 +127,7 @@ def hdlc_destination(pushing: Pushing, consumer_listener: PushListener, name: st
     target_fixture="counter_readings",
 )
 def watch_counters(pushing: Pushing, push_client: PushClient, meter: Meter, count: int) -> CounterReadings:
-    listed = read_object_list(meter.get(OBJECTS["association"].value))
+    listed = object_list(meter).objects
     counters = [each.obis for each in listed if each.class_id == 1 and each.obis[2:4] == _FRAME_COUNTERS]
     readings: CounterReadings = []
     for _ in range(count):

@@ -9,6 +9,7 @@ from meterbench.clients.consumer_message import TEXT, ConsumerMessage
 from meterbench.clients.conversation import Conversation
 from meterbench.clients.defects import PROTECTION_DEFECTS, request_association
 from meterbench.clients.link_traffic import AARQ
+from meterbench.clients.object_list import object_list_in
 from meterbench.clients.probing import Outcome, outcome_of, probe
 from meterbench.clients.wrapper_probe import Aftermath, WrapperProbe
 from meterbench.clients.wrong_requests import EXECUTE, WRITTEN_IN_VAIN, WRONG_REQUESTS
@@ -27,7 +28,6 @@ from meterbench.protocols.dlms.acse import (
 from meterbench.protocols.dlms.date_time import DateTime
 from meterbench.protocols.dlms.hdlc_defects import unused_address
 from meterbench.protocols.dlms.initiate import ConfirmedServiceError, InitiateError, InitiateResponse
-from meterbench.protocols.dlms.objects import read_object_list
 from meterbench.protocols.dlms.profile import Column, by_range
 from meterbench.protocols.dlms.security import Protection
 from meterbench.protocols.dlms.services import AccessResult, ExceptionResponse, Reference, ServiceError, StateError
@@ -67,7 +67,7 @@ def _release(conversation: Conversation, information: bytes | None, note: str) -
 
 def _usable_script_table(conversation: Conversation) -> Obis:
     """IDIS does not say here which scripts the client may run, so the object list does."""
-    listed = read_object_list(conversation.client.get(object_model("cosem")["association"].value))
+    listed = object_list_in(conversation).objects
     for each in listed:
         if each.class_id == EXECUTE.class_id and each.method_modes.get(EXECUTE.number):
             return each.obis

@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from pytest_bdd import parsers, then
 
 from meterbench.clients.meter import Meter
+from meterbench.clients.object_list import object_list
 from meterbench.clients.sweep import Sweep
 from meterbench.lab.declaration import Declaration
 from meterbench.protocols.dlms.data import Data
-from meterbench.protocols.dlms.objects import ListedObject, read_object_list
+from meterbench.protocols.dlms.objects import ListedObject
 from meterbench.protocols.dlms.services import AccessResult
 from meterbench.results.checks import expect, observe
 from meterbench.results.gathering import Findings
@@ -61,7 +62,7 @@ def optional_objects_are_present(sweep: Sweep, declaration: Declaration) -> None
 
 @then("the push script table has these scripts, for each push setup that the meter has")
 def push_scripts_are(meter: Meter, declaration: Declaration, datatable: list[list[str]]) -> None:
-    listed = {each.obis for each in read_object_list(meter.get(OBJECTS["association"].value))}
+    listed = {each.obis for each in object_list(meter).objects}
     listed |= {each.obis for each in declaration.objects.values()}
     reading = meter.read(OBJECTS["push-scripts"].value)
     if isinstance(reading.result, AccessResult):

@@ -5,12 +5,13 @@ from pytest_bdd import given, parsers, then, when
 
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
+from meterbench.clients.object_list import object_list
 from meterbench.clients.push import PushListener
 from meterbench.clients.push_setup import PushClient
 from meterbench.clock import Clock
 from meterbench.lab.lab_file import Timeouts
 from meterbench.protocols.dlms.data import Data, DataType, integer, long_unsigned
-from meterbench.protocols.dlms.objects import ListedObject, read_object_list, scaled
+from meterbench.protocols.dlms.objects import ListedObject, scaled
 from meterbench.protocols.dlms.scripts import ScriptReference
 from meterbench.protocols.dlms.units import UNITS
 from meterbench.results.checks import Inconclusive, expect
@@ -46,7 +47,7 @@ def lists_registers(meter: Meter, count: str, kind: str) -> None:
             (each.class_id, medium, processing) == (class_id, 1, group_d) and quantity in quantities and rate in rates
         )
 
-    found = {each.obis for each in read_object_list(meter.get(OBJECTS["association"].value)) if is_of_kind(each)}
+    found = {each.obis for each in object_list(meter).objects if is_of_kind(each)}
     expect(len(found), f"the {kind} registers").to_meet(
         len(found) >= int(count), f"{count} or more", meter.last_exchange
     )

@@ -9,11 +9,12 @@ from meterbench.clients.breaker import Breaker
 from meterbench.clients.errors import Refused
 from meterbench.clients.event_log import WatchedLogs
 from meterbench.clients.meter import Meter
+from meterbench.clients.object_list import object_list
 from meterbench.clients.pre_established import PreEstablishedClient, action_request
 from meterbench.clock import Clock
 from meterbench.lab.lab_file import Timeouts
 from meterbench.protocols.dlms.data import enum, long_unsigned
-from meterbench.protocols.dlms.objects import ControlState, read_object_list
+from meterbench.protocols.dlms.objects import ControlState
 from meterbench.protocols.dlms.recurrence import Recurrence, execution_times
 from meterbench.protocols.dlms.scripts import ScriptAction, ScriptReference, read_scripts
 from meterbench.protocols.dlms.services import AccessResult
@@ -90,7 +91,7 @@ def switches(meter: Meter, clock: Clock, timeouts: Timeouts, watched_logs: Watch
 
 @given("the meter has a second relay")
 def has_second_relay(meter: Meter) -> None:
-    listed = read_object_list(meter.get(OBJECTS["association"].value))
+    listed = object_list(meter).objects
     if all(each.obis != control_of("relay 2").obis for each in listed):
         raise NotApplicable("the meter lists one relay, which 6.8 allows")
 

@@ -1,19 +1,20 @@
 """Goes through what one client's object list names. Each outcome is returned, so that none ends the sweep."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
 
 from meterbench.clients.dlms import DlmsClient
 from meterbench.clients.errors import Refused, Violation
 from meterbench.clients.meter import Meter
+from meterbench.clients.object_list import object_list
 from meterbench.protocols.dlms import axdr
 from meterbench.protocols.dlms import services as xdlms
 from meterbench.protocols.dlms.access_rights import UNSTATED, Rights, rights
 from meterbench.protocols.dlms.data import Data, WrongType
 from meterbench.protocols.dlms.date_time import DateTime
 from meterbench.protocols.dlms.initiate import Conformance
-from meterbench.protocols.dlms.objects import ListedObject, read_object_list
+from meterbench.protocols.dlms.objects import ListedObject
 from meterbench.protocols.dlms.profile import BY_ENTRY, BY_RANGE, Layout, by_entry, by_range
 from meterbench.protocols.dlms.services import AccessResult, Selection
 from meterbench.specs.interface_classes import InterfaceClass, interface_classes
@@ -121,8 +122,8 @@ class Sweep:
             for each in self._modelled.values()
             if each.interface != interface_classes().get((each.interface.id, each.interface.version))
         }
-        listing = self.client.read(ASSOCIATION.value)
-        self.listing, self.objects = listing.exchange, read_object_list(listing.value)
+        self._listed = object_list(meter, client_name)
+        self.listing, self.objects = self._listed.exchange, self._listed.objects
         versions = {each.obis: each.version for each in self.objects if each.class_id == ASSOCIATION.interface.id}
         self._association_version = versions.get(ASSOCIATION.obis, next(iter(versions.values()), None))
 
@@ -158,8 +159,23 @@ class Sweep:
             members += [self.member(owner, number) for number in sorted({*owner.attribute_modes, *defined} - {0})]
         return members
 
+    def recall(self, member: Member) -> Answer:
+        """As `read`, unless an earlier case has the answer. For a check that holds whenever the value was read."""
+        if member.attribute == ASSOCIATION.value:
+            return Answer(self._listed.value, self.listing)
+        return self.meter.recollection(self.client_name).recall(self._question(member), partial(self.read, member))
+
     def read(self, member: Member) -> Answer:
         """Of a profile's buffer, a few entries or the first block."""
+        answer = self._read(member)
+        if isinstance(answer.outcome, Data) or answer.outcome is AccessResult.READ_WRITE_DENIED:
+            self.meter.recollection(self.client_name).keep(self._question(member), answer)
+        return answer
+
+    def _question(self, member: Member) -> Hashable:
+        return self.client_name, member.attribute, member.rights.read
+
+    def _read(self, member: Member) -> Answer:
         if member.is_buffer:
             selection = self._few_entries(member) if member.rights.read else None
             if selection and (answer := self._ask(partial(_get, member.attribute, selection))).gave_value:
