@@ -72,7 +72,7 @@ class Station:
 
 class Rig:
     def __init__(self, stack: ExitStack, trace: Trace, timeouts: Timeouts) -> None:
-        self.reactor = stack.enter_context(Reactor())
+        self.reactor = stack.enter_context(Reactor(served_by_callers=isinstance(trace.clock, VirtualClock)))
         stack.callback(trace.clock.stop)
         self.clock: Clock = trace.clock
         self.head_end: HeadEnd | None = None
