@@ -75,7 +75,8 @@ def write_report(path: Path, name: str, megabytes: float, flawed: float = 0) -> 
     numbers = random.Random(1)
     meter = records = flaws = 0
     with path.open("w", encoding="utf-8", newline="\n") as file:
-        file.write('<?xml version="1.0" encoding="UTF-8"?>\n')
+        # primestg refuses a declaration that names an encoding.
+        file.write('<?xml version="1.0"?>\n')
         file.write(f'<Report IdRpt="{name}" IdPet="0" Version="{VERSION}">\n\t<Cnc Id="ABC0000000001">\n')
         while file.tell() < megabytes * 1e6:
             meter += numbers.randint(1, 999)

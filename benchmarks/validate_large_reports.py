@@ -1,77 +1,70 @@
-"""Time and peak memory of `meterbench validate` on large reports. Needs Linux or macOS.
+"""Time and peak memory of `meterbench validate`, as a whole process, beside primestg. Needs Linux or macOS."""
 
-Usage: python benchmarks/validate_large_reports.py [MEGABYTES...]
-"""
-
-import os
-import random
-import subprocess
-import sys
-import tempfile
-import time
-from collections.abc import Callable
-from datetime import datetime, timedelta
+import re
 from pathlib import Path
 
-from meterbench.specs.dtc import VERSION
+from benchmarks import primestg_peer
+from benchmarks.figures import Figure, show
+from benchmarks.processes import METERBENCH, Finished, finish, scratch_folder
+from benchmarks.sample_reports import write_report
+from meterbench.results.verdicts import ExitStatus
+from meterbench.specs.dtc import MESSAGES
 
-MEMORY_TARGET = 150
-QUARTER_HOURS = [f"{datetime(2026, 1, 14) + timedelta(minutes=15 * n):%Y%m%d%H%M%S}000W" for n in range(96)]
-numbers = random.Random(1)
+_MEGABYTES = 20
+_TIMES = 3
+_MEMORY = 150
+_ROUNDS = 3
+_ERROR_COUNT = re.compile(r"^ *([0-9,]+)  error ", re.MULTILINE)
 
 
-def load_profile(spoilt: bool = False) -> str:
-    def energies() -> str:
-        return " ".join(f'{name}="{numbers.randrange(5000)}"' for name in ("AIi", "AEi", "R1i", "R2i", "R3i", "R4i"))
+def measure(megabytes: float = _MEGABYTES) -> list[Figure]:
+    primestg_peer.install()
+    with scratch_folder() as folder:
+        report = folder / "report.xml"
+        return [
+            _beside_primestg(report, megabytes),
+            _alone(report, "S05", megabytes, flawed=0.001, remark=", an error in 1 record of 1,000"),
+            _alone(report, "S05", megabytes, flawed=1, remark=", an error in every record"),
+            _alone(report, "S05", 10 * megabytes),
+            *(_alone(report, name, megabytes) for name in ("S04", "S29", "S09")),
+            _alone(report, "S02", megabytes, remark=", which has no schema"),
+            _alone(report, "S05", 0.001, remark=", which is nearly all start-up"),
+        ]
 
-    return "".join(f'<S29 Fh="{stamp}" Bc="{"?" if spoilt else "00"}" {energies()}/>\n' for stamp in QUARTER_HOURS)
 
-
-def daily_billing() -> str:
-    periods = [numbers.randrange(9000) for _ in range(6)]
-    return "".join(
-        f'<S05 Fh="{QUARTER_HOURS[0]}" Ctr="1" Pt="{period}">\n'
-        f'<Value AIa="{energy}" AEa="0" R1a="{energy}" R2a="0" R3a="0" R4a="0"/>\n</S05>\n'
-        for period, energy in enumerate([sum(periods), *periods])
+def _beside_primestg(report: Path, megabytes: float) -> Figure:
+    records, _ = write_report(report, "S05", megabytes)
+    rounds = [(_validate(report, "S05", 0), primestg_peer.parse(report, records)) for _ in range(_ROUNDS)]
+    ours, theirs = (min(runs, key=lambda run: run.seconds) for runs in zip(*rounds, strict=True))
+    times = theirs.seconds / ours.seconds
+    return Figure(
+        f"`validate` on a {megabytes:g} MB S05, all rules",
+        f"{_cost(ours)}; primestg parsing it {_cost(theirs)}; {times:.1f} times",
+        f"{_TIMES} times, under {_MEMORY} MB",
+        times >= _TIMES and ours.megabytes < _MEMORY,
     )
 
 
-def write_report(path: Path, name: str, records: Callable[[], str], megabytes: int) -> None:
-    with path.open("wb") as file:
-        heading = f'<Report IdRpt="{name}" IdPet="0" Version="{VERSION}"><Cnc Id="ABC0000000001">'
-        file.write(f'<?xml version="1.0" encoding="UTF-8"?>\n{heading}\n'.encode())
-        while file.tell() < megabytes * 1e6:
-            file.write(f'<Cnt Id="ABC{file.tell():010}">\n{records()}</Cnt>\n'.encode())
-        file.write(b"</Cnc></Report>\n")
+def _alone(report: Path, name: str, megabytes: float, flawed: float = 0, remark: str = "") -> Figure:
+    _, flaws = write_report(report, name, megabytes, flawed)
+    run = _validate(report, name, flaws)
+    size = f"{megabytes:g} MB" if megabytes >= 1 else f"{megabytes * 1000:g} kB"
+    return Figure(f"`validate` on a {size} {name}{remark}", _cost(run), f"under {_MEMORY} MB", run.megabytes < _MEMORY)
 
 
-def measure(path: Path) -> tuple[int, float, float, float]:
-    """The exit status, elapsed seconds, processor seconds and peak megabytes."""
-    started = time.monotonic()
-    command = [sys.executable, "-m", "meterbench", "validate", "--json", str(path)]
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
-    return os.waitstatus_to_exitcode(status), time.monotonic() - started, usage.ru_utime + usage.ru_stime, peak
+def _validate(report: Path, name: str, flaws: int) -> Finished:
+    """Checks that it found each flaw, and no other error."""
+    status = ExitStatus.RULE_BROKEN if flaws else ExitStatus.ALL_WELL if name in MESSAGES else ExitStatus.INCOMPLETE
+    run = finish(*METERBENCH, "validate", report, statuses=(status,))
+    errors = sum(int(count.replace(",", "")) for count in _ERROR_COUNT.findall(run.output))
+    if errors != flaws:
+        raise RuntimeError(f"{name} has {flaws} flaws, and validate found {errors} errors")
+    return run
 
 
-def main() -> int:
-    kinds: list[tuple[str, Callable[[], str], int]] = [
-        ("S29 valid", load_profile, 0),
-        ("S05 valid", daily_billing, 0),
-        ("S29 with an error in each record", lambda: load_profile(spoilt=True), 1),
-    ]
-    missed = False
-    for title, records, expected in kinds:
-        for megabytes in map(int, sys.argv[1:] or ["20", "200"]):
-            with tempfile.TemporaryDirectory() as folder:
-                write_report(Path(folder, "report.xml"), title[:3], records, megabytes)
-                status, elapsed, processor, peak = measure(Path(folder, "report.xml"))
-            missed |= status != expected or peak > MEMORY_TARGET
-            figures = f"{elapsed:.1f} s, {processor:.1f} s of processor, {peak:.0f} MB, exit status {status}"
-            print(f"{title}, {megabytes} MB: {figures}", flush=True)
-    return int(missed)
+def _cost(run: Finished) -> str:
+    return f"{run.seconds:.2f} s, {run.megabytes:.0f} MB"
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    show(measure())
