@@ -1,9 +1,10 @@
 """Runs meters' cases on emulators, drops each case's own undo, and restores from the journal's file alone.
 
-    python tests/journal_only.py [--cut N] [CASE ...]
+    python tests/journal_only.py [--cut N] [--own-undo] [CASE ...]
 
-With no case it takes the first row of each one that changes something. `--cut N` ends each case after its Nth SET
-or ACTION. It prints a line of JSON for each case, with what then differs from the state before.
+It takes each row of a case that is named, and the first row of the others that change something. `--cut N` ends each
+case after its Nth SET or ACTION, and `--own-undo` lets it undo its changes itself. It prints a line of JSON for each
+case, with what then differs from the state before.
 """
 
 import argparse
@@ -11,7 +12,7 @@ import json
 import sys
 import tempfile
 from contextlib import ExitStack, closing, redirect_stdout, suppress
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import pytest
@@ -86,8 +87,9 @@ class Cut(Exception):
 
 
 class JournalOnly:
-    def __init__(self, folder, cut, every_row):
-        self.folder, self.cut, self.every_row, self.out = Path(folder), cut, every_row, sys.stdout
+    def __init__(self, folder, given):
+        self.folder, self.cut, self.own_undo, self.out = Path(folder), given.cut, given.own_undo, sys.stdout
+        self.named = given.cases
 
     @pytest.hookimpl(trylast=True)
     def pytest_collection_modifyitems(self, items):
@@ -96,7 +98,8 @@ class JournalOnly:
             trial = item.stash[TRIAL]
             changing = trial.case.changes or any("stimulus" in need.name for need in trial.case.needs)
             if changing and not trial.device.declaration.is_concentrator and not trial.gate():
-                chosen.setdefault(trial.case.id if self.every_row else trial.case.id.partition("[")[0], item)
+                outline = trial.case.id.partition("[")[0]
+                chosen.setdefault(trial.case.id if {outline, trial.case.id} & {*self.named} else outline, item)
         items[:] = chosen.values()
 
     @pytest.hookimpl(wrapper=True)
@@ -105,7 +108,7 @@ class JournalOnly:
         path = self.folder / "journal.json"
         path.unlink(missing_ok=True)
         run.changes.journal = Journal(path, Content(address=""))
-        run.undo = lambda: self.crash_and_restore(run, path)
+        run.undo = partial(self.undo, run, run.undo) if self.own_undo else partial(self.crash_and_restore, run, path)
         with ExitStack() as outliving, pytest.MonkeyPatch.context() as patch:
             self.keep_emulator_apart(patch, rig.Rig(outliving, run.trace, run.plan.lab.timeouts))
             if self.cut:
@@ -145,35 +148,43 @@ class JournalOnly:
 
         patch.setattr(permissions, "vet", vet_or_cut)
 
+    def undo(self, run, own):
+        changed = self.differences()
+        own()
+        lasting, left = run.changes.irreversible, [each.what for each in run.changes.journal.entries]
+        self.found = {"changed": changed, "left": left, "differs": self.differences(), "lasting": lasting}
+
     def crash_and_restore(self, run, path):
         with pytest.MonkeyPatch.context() as patch:
             # The emulator's timers go on.
             patch.setattr(run.clock, "_timers", [])
             run.stack.close()
         if self.meter and (journal := Journal.read(path)):
-            changed, kinds = state_of(self.meter), sorted({each.remedy.kind for each in journal.entries})
+            changed, kinds = self.differences(), sorted({each.remedy.kind for each in journal.entries})
             restorer = EmulatorRestorer(run, self.station)
             outcome = restorer.restore(journal, restorer.confirm)
             self.found = {
                 "kinds": kinds,
-                "changed": self.differences(changed),
+                "changed": changed,
                 "left": outcome.left,
-                "differs": self.differences(state_of(self.meter)),
+                "differs": self.differences(),
                 "lasting": outcome.lasting,
             }
 
-    def differences(self, state):
+    def differences(self):
+        state = state_of(self.meter)
         return [name for name, value in self.before.items() if state.get(name) != value]
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     parser.add_argument("--cut", type=int, default=0)
+    parser.add_argument("--own-undo", action="store_true")
     parser.add_argument("cases", nargs="*")
     given = parser.parse_args()
     options = [str(SUITES), "-c", str(SUITES / "pytest.ini"), "-p", "no:cacheprovider", "--assert=plain", "--tb=no"]
     options += ["--capture=no", *(f"--only={each}" for each in given.cases)]
     with tempfile.TemporaryDirectory() as folder:
-        plugin = JournalOnly(folder, given.cut, any("[" in each for each in given.cases))
+        plugin = JournalOnly(folder, given)
         with redirect_stdout(sys.stderr):
             pytest.main(options, plugins=[plugin])

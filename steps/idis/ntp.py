@@ -101,12 +101,18 @@ class NtpLab:
         """A meter may hide its keys, or show others in their place."""
         changes, before = self.meter.changes, self.meter.read(_KEYS).result
         changes.require(Change.KEYS, "writing the NTP keys")
+        self._conceal([*keys, *(before.items if isinstance(before, Data) and before.type is DataType.ARRAY else ())])
         if not changes.will_undo("the NTP keys"):
             original = before if isinstance(before, Data) and before.type is DataType.ARRAY else None
             if original is None or original.items:
                 changes.cannot_undo("the NTP keys are put back only as far as the meter showed them")
             self.meter.will_put_back("the NTP keys", NtpKeys(keys=stored(original or array([]))))
         self.meter.set(_KEYS, array(keys), Change.KEYS)
+
+    def _conceal(self, keys: list[Data]) -> None:
+        if hidden := self.meter.link_settings.trace.secrets:
+            for each in keys:
+                hidden.add(each.members(2)[1].octets)
 
     def synchronize(self) -> None:
         self.seen = len(self.server.requests)

@@ -11,7 +11,7 @@ from meterbench.clients.dlms import DlmsClient, Reading
 from meterbench.clients.errors import DeviceError, Refused
 from meterbench.clients.recollection import Recollection
 from meterbench.clients.safety.lockout import LOCKOUTS, Lockout
-from meterbench.clients.safety.permissions import VettedAssociation, vet
+from meterbench.clients.safety.permissions import VettedAssociation, kinds_for_setting, vet
 from meterbench.clients.safety.remedies import Remedy, Values
 from meterbench.protocols.dlms.data import Data
 from meterbench.protocols.dlms.date_time import DateTime
@@ -62,6 +62,7 @@ class Meter:
         self._clock = access.link.trace.clock
         self._open: DlmsClient | None = None
         self._last_use = 0.0
+        self._failing = self._failure_counted = False
         self._opened_for_undoing = False
         self.last_exchange = Exchange()
 
@@ -102,9 +103,10 @@ class Meter:
             self.changes.journal.note_key(key)
 
     def will_fail_authentication(self) -> None:
-        """Call before each attempt that is meant to fail."""
+        """Call before an attempt that is meant to fail. Further ones with secrets not the lab's count by themselves."""
         if self._lockout:
             self._lockout.fail_on_purpose()
+            self._failing, self._failure_counted = True, True
 
     def vet(self, plain: bytes, credentials: Credentials) -> None:
         """For a request that is sent outside any association."""
@@ -113,8 +115,8 @@ class Meter:
     def connect(self, name: str, proposal: Proposal | None = None) -> DlmsClient:
         """A client on a new link, with no association yet."""
         credentials, counter = self.clients[name], None
-        if credentials.mechanism and (lockout := self._lockout):
-            lockout.will_try(credentials)
+        if lockout := self._lockout:
+            self._count_try(lockout, name)
         # The counter goes with the lab's key, so that it also rises through a change of key and back.
         if keys := self._access.clients.get(name, credentials).keys:
             counter = self.counter_under(keys.encryption)
@@ -176,6 +178,8 @@ class Meter:
     def set(self, attribute: Attribute, value: Data, kind: Change) -> None:
         """Write a value that is not put back."""
         self.changes.require(kind, f"writing {attribute}")
+        if not self.changes.undoing and (kinds := kinds_for_setting(attribute, value)):
+            self.changes.require_one_of(kinds, f"writing {attribute}")
         self._journal_old_value(attribute, kind)
         client = self.client
         self._require_success(client.write(attribute, value), f"write {attribute}", client)
@@ -256,6 +260,16 @@ class Meter:
     @property
     def _public(self) -> Credentials:
         return self.clients.get("public", Credentials(PUBLIC_CLIENT_ADDRESS))
+
+    def _count_try(self, lockout: Lockout, name: str) -> None:
+        credentials, right = self.clients[name], self._access.clients.get(name)
+        false = right and right.mechanism and credentials != right and not lockout.has_accepted(credentials)
+        if false and self._failing and not self.changes.undoing:
+            if not self._failure_counted:
+                lockout.fail_on_purpose()
+            self._failure_counted = False
+        elif credentials.mechanism:
+            lockout.will_try(credentials)
 
     def _usable(self, client: DlmsClient, credentials: Credentials) -> bool:
         association = client.association

@@ -10,8 +10,8 @@ from meterbench.clients.safety.counter_store import CounterStore
 from meterbench.clients.safety.journal import Journal
 from meterbench.clients.safety.lockout import LOCKOUTS, Lockout
 from meterbench.clients.safety.private_files import file_name_for, writing_to
-from meterbench.lab.lab_file import Lab
-from meterbench.runner.places import address_of, ports_of, state_folder
+from meterbench.lab.lab_file import Device, Lab
+from meterbench.runner.places import address_of, port_of, ports_of, state_folder
 from meterbench.runner.plan import Plan
 from meterbench.runner.ward import Unidentified, Ward
 from meterbench.user_input import UsageError
@@ -22,6 +22,14 @@ def devices_here(plan: Plan) -> set[str]:
     return {trial.device_name for trial in plan.runnable if not trial.device.host}
 
 
+def _claims(device: Device) -> set[str]:
+    """Its ports, and its pinned identity, which is the same whatever link leads to it."""
+    meters = (device, *device.meters)
+    further = (getattr(each, "link", None) for meter in meters for each in meter.equipment.values())
+    pins = {f"the device {meter.identity.upper()}" for meter in meters if meter.identity}
+    return ports_of(device) | {port_of(link) for link in further if isinstance(link, str)} | pins
+
+
 class Custody:
     """`names` are the devices that are used; default all. The run has locked those that a worker gets as `held`."""
 
@@ -30,7 +38,7 @@ class Custody:
         hardware = {name: device for name, device in lab.devices.items() if name in used and not device.emulated}
         self._folder = state_folder(lab)
         self.wards = {name: Ward(name, device, lab.timeouts, self._folder) for name, device in hardware.items()}
-        self._ports = {port: name for name, device in hardware.items() for port in ports_of(device)}
+        self._ports = {port: name for name, device in hardware.items() for port in _claims(device)}
         self._held = held
         self._counters: list[StoredCounters] = []
         self._stack = ExitStack()

@@ -36,6 +36,9 @@ class Lockout:
         if credentials not in self._proven:
             self._require_room(1)
 
+    def has_accepted(self, credentials: Credentials) -> bool:
+        return credentials in self._proven
+
     def refused(self) -> None:
         write_private(self._path, _Failures(times=[*self._failures(), time.time()]))
 

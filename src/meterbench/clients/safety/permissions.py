@@ -31,6 +31,10 @@ _ACTIONS = {
     (70, 1): (Change.SUPPLY,),
     (70, 2): (Change.SUPPLY,),
 }
+_EXECUTE, _EXECUTION_TIME, _POLICY = (9, 1), (22, 4), (64, 2)
+# The standard's script tables and single action schedules, by group E of their codes.
+_SCRIPTS = {0: Change.DATA, 1: Change.DATA, 103: Change.SUPPLY, 106: Change.SUPPLY, 107: Change.FIRMWARE}
+_SCHEDULES = {1: Change.SUPPLY, 2: Change.FIRMWARE}
 
 
 class Call(NamedTuple):
@@ -51,13 +55,28 @@ def kinds_for(class_id: int, number: int, action: bool) -> tuple[Change, ...]:
 
 def kinds_for_call(call: Call, credentials: Credentials) -> tuple[Change, ...]:
     """A parameter that leaves the meter as it is needs no special kind."""
+    place, obis = (call.method.class_id, call.method.number), call.method.obis
+    if place == _EXECUTE and (obis[0], *obis[2:4]) == (0, 10, 0) and obis[4] in _SCRIPTS:
+        return (_SCRIPTS[obis[4]],)
     idle = {
         _SHIFT_TIME: [Data(DataType.LONG, 0)],
-        _SECURITY_ACTIVATE: [enum(policy_value(credentials.protection, version)) for version in (0, 1)],
-    }.get((call.method.class_id, call.method.number), [])
+        _SECURITY_ACTIVATE: _present_policy(credentials),
+    }.get(place, [])
     if call.parameter is not None and any(axdr.encode(each).startswith(call.parameter) for each in idle):
         return ()
-    return kinds_for(call.method.class_id, call.method.number, action=True)
+    return kinds_for(*place, action=True)
+
+
+def kinds_for_setting(attribute: Attribute, value: Data) -> tuple[Change, ...]:
+    """For a new value. The bytes cannot tell, since the write sweep sends each attribute the value that it has."""
+    place, obis = (attribute.class_id, attribute.number), attribute.obis
+    if place == _EXECUTION_TIME and value.value and (obis[0], *obis[2:4]) == (0, 15, 0) and obis[4] in _SCHEDULES:
+        return (_SCHEDULES[obis[4]],)
+    return _ACTIONS[_SECURITY_ACTIVATE] if place == _POLICY else ()
+
+
+def _present_policy(credentials: Credentials) -> list[Data]:
+    return [enum(policy_value(credentials.protection, version)) for version in (0, 1)]
 
 
 def vet(
