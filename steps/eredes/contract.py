@@ -19,7 +19,8 @@ from meterbench.specs.obis import Attribute, Obis
 from meterbench.specs.object_model import ObjectSpec
 from meterbench.specs.vocabulary import Change
 from steps.eredes.loads import Load
-from steps.eredes.tables import MODEL, Table, rows
+from steps.eredes.tables import MODEL, rows
+from steps.tables import Table
 
 RATES = range(1, 7)
 _TEST_NAME = b"bench "

@@ -20,7 +20,8 @@ from meterbench.protocols.dlms.recurrence import Recurrence, execution_times
 from meterbench.results.checks import expect
 from meterbench.specs.obis import Attribute
 from meterbench.specs.vocabulary import Change
-from steps.eredes.access import PASSING_TROUBLE, require_taken
+from steps.answers import PASSING_TROUBLE
+from steps.eredes.access import require_taken
 from steps.eredes.loads import PHASES
 from steps.eredes.tables import MODEL
 

@@ -26,12 +26,11 @@ from meterbench.results.checks import Inconclusive, NotApplicable, expect
 from meterbench.specs.obis import Obis
 from meterbench.specs.vocabulary import Change
 from meterbench.transports.schemes import traits_of
+from steps.answers import expect_taken, refusal_of
+from steps.dedicated_keys import global_counter_is_apart, read_with_own_counters
 from steps.firmware_remedy import may_replace_firmware
 from steps.holley.declared import NUMBERS, Holley, numbers_in
-from steps.idis.clients import unopened
-from steps.idis.keys import global_counter_is_apart, read_with_own_counters
-from steps.idis.profile_settings import expect_taken, refusal_of
-from steps.refusals import Served, expect_refusal, expect_service, note_failed_attempt
+from steps.refusals import Served, expect_refusal, expect_service, note_failed_attempt, unopened
 
 _CLIENT = "the (?P<name>public|reading|management) client"
 _PORTS: dict[str, tuple[str, type[LocalLink | UdpLink | Rs485Link | G3Link]]] = {

@@ -20,8 +20,9 @@ from meterbench.protocols.dlms.windows import Window, windows_data
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.vocabulary import Change
 from meterbench.transports.errors import LinkError
+from steps.idis.model import OBJECTS
 from steps.idis.ports import TIMEOUT_MARGIN
-from steps.idis.push_triggers import OBJECTS, Pushing
+from steps.idis.pushing import Pushing
 
 _AUTO_CONNECT, _AUTO_ANSWER = OBJECTS["auto-connect"], OBJECTS["auto-answer"]
 _LISTED = "(?P<listed>not an allowed caller|an allowed caller of type [01])"

@@ -37,9 +37,9 @@ from meterbench.results.checks import Inconclusive, NotApplicable, expect
 from meterbench.specs.obis import Attribute, Obis
 from meterbench.specs.vocabulary import Change
 from meterbench.transports.trace import Exchange
-from steps.idis.playback import OBJECTS, TIME, shown
-from steps.idis.profile_examples import given_value
-from steps.idis.profile_settings import expect_taken, refusal_of
+from steps.answers import expect_taken, given_value, refusal_of
+from steps.idis.model import OBJECTS
+from steps.idis.playback import TIME, shown
 
 _SETUP = OBJECTS["ntp-setup"]
 _KEYS = _SETUP.attribute("authentication_keys")
