@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
+from functools import cached_property
 from urllib.parse import urlsplit
 
 from meterbench.protocols.dlms import apdu, axdr, security, services, wrapper
@@ -48,19 +49,29 @@ class TappedRequest:
 
 class Tap:
     def __init__(
-        self, reactor: Reactor, trace: Trace, names: tuple[str, str], meter_url: str, keys: Keys | None
+        self,
+        reactor: Reactor,
+        trace: Trace,
+        names: tuple[str, str],
+        meter_url: str | Callable[[], str],
+        keys: Keys | None,
     ) -> None:
-        """`names` are the concentrator's and the meter's, for the trace."""
+        """`names` are the concentrator's and the meter's, for the trace. The URL is asked for at the first call."""
         self.requests: list[TappedRequest] = []
         self.unopened, self.url = 0, ""
         # Each of these is tried on a ciphered request.
         self.keys = [keys] if keys else []
         self._interceptor: Interceptor = lambda _: None
         self._reactor, self._trace, self._names = reactor, trace, names
-        self._meter = host_and_port(urlsplit(meter_url), DLMS_PORT)
+        self._meter_url = meter_url
         self._title = b""
         self._long_request: tuple[str, Attribute | Method, bytearray] | None = None
         self._meanwhile: Callable[[], object] | None = None
+
+    @cached_property
+    def _meter(self) -> tuple[str, int]:
+        url = self._meter_url
+        return host_and_port(urlsplit(url if isinstance(url, str) else url()), DLMS_PORT)
 
     @property
     def interceptor(self) -> Interceptor:

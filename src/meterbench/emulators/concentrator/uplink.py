@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 from urllib.parse import quote, urlsplit
 
-from meterbench.clients.head_end import judge_once
+from meterbench.clients.judged_messages import judge_once
 from meterbench.emulators.concentrator.jobs import Job
 from meterbench.emulators.concentrator.loopback import is_loopback
 from meterbench.emulators.concentrator.parts import Part

@@ -1,16 +1,12 @@
-"""FTP: a server that takes reports and offers firmware, and a client."""
+"""A server that takes reports and offers firmware."""
 
-import ftplib
-import io
 import logging
 import socket
 import tempfile
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Self
-from urllib.parse import unquote, urlsplit
 
 from pyftpdlib.authorizers import DummyAuthorizer
 from pyftpdlib.handlers import DTPHandler, FTPHandler
@@ -18,7 +14,6 @@ from pyftpdlib.ioloop import IOLoop
 from pyftpdlib.servers import FTPServer
 
 from meterbench.protocols.stg.xml_reading import MAX_DOCUMENT
-from meterbench.transports.errors import Unreachable
 from meterbench.transports.reactor import Reactor, authority, listening_socket
 
 # Change folder, list, read, delete, rename, make folders, store: an uploader may rename when it is done.
@@ -34,10 +29,6 @@ class _LimitedUpload(DTPHandler):  # type: ignore[misc]
         if self.tot_bytes_received > MAX_DOCUMENT:
             self._resp = ("552 The file is larger than the limit.", logging.getLogger("pyftpdlib").debug)
             self.close()
-
-
-class LoginRefused(Unreachable):
-    """The server does not know this user and password."""
 
 
 class _Handler(FTPHandler):  # type: ignore[misc]
@@ -150,34 +141,3 @@ class UploadServer:
         while self._running:
             server.ioloop.loop(timeout=_STOP_CHECK_SECONDS, blocking=False)
         server.close_all()
-
-
-def upload(url: str, name: str, content: bytes, timeout: float) -> None:
-    """Store a file at ftp://user:password@host:port/folder."""
-    with _session(url, timeout, "upload") as client:
-        client.storbinary(f"STOR {name}", io.BytesIO(content))
-
-
-def download(url: str, path: str, timeout: float) -> bytes:
-    content = io.BytesIO()
-    with _session(url, timeout, "download") as client:
-        client.retrbinary(f"RETR {path}", content.write)
-    return content.getvalue()
-
-
-@contextmanager
-def _session(url: str, timeout: float, purpose: str) -> Iterator[ftplib.FTP]:
-    target = urlsplit(url)
-    server = f"ftp://{target.hostname}"
-    try:
-        with ftplib.FTP(timeout=timeout) as client:
-            client.connect(target.hostname or "", target.port or ftplib.FTP_PORT)
-            try:
-                client.login(unquote(target.username or ""), unquote(target.password or ""))
-            except ftplib.error_perm as error:
-                raise LoginRefused(server, f"cannot log in: {error}") from error
-            if target.path.strip("/"):
-                client.cwd(unquote(target.path))
-            yield client
-    except (ftplib.Error, OSError, EOFError, ValueError) as error:
-        raise Unreachable(server, f"cannot {purpose}: {error}") from error
