@@ -42,6 +42,17 @@ class Substation:
     adopt: Callable[[str, MeterAccess], None] = lambda *_: None
 
 
+@dataclass(frozen=True)
+class _Modem:
+    """A meter's service node, as the base node reaches it."""
+
+    station: Station
+
+    def take(self, image: bytes) -> bool:
+        nodes = [node for each in self.station.started().notifiers for node in each.meter.every(ServiceNode)]
+        return bool(nodes) and nodes[0].take(image)
+
+
 def tls_of(device: Device) -> Tls:
     if certificates := device.equipped_with(Certificates):
         return certificates.contexts()
@@ -75,13 +86,8 @@ def start_concentrator(
     for fault in faults:
         FAULTS[fault].inject(emulator.parts())
     for station in on_line:
-        station.watchers.append(partial(_keep_alive, emulator, station))
-        for notifier in station.notifiers:
-            notifier.port = rig.reactor.listen(partial(emulator.part(MeterEvents).listen_to, station.name))
-        if station.world:
-            _keep_alive(emulator, station)
-    modules = {station.name: each.meter.every(ServiceNode) for station in on_line for each in station.notifiers}
-    if nodes := {name: found[0] for name, found in modules.items() if found}:
+        station.when_started(partial(_join_power_line, rig, emulator))
+    if nodes := {station.name: _Modem(station) for station in on_line}:
         emulator.part(ImageLoader).nodes_port = rig.reactor.listen(partial(receive_image, nodes))
 
     def stimulate(stimulus: str, state: str) -> None:
@@ -122,6 +128,14 @@ def attachments(rig: Rig, stack: ExitStack, meters: list[Station], cable: str | 
     for (port, baud), taps in buses.items():
         stack.enter_context(SerialBus(port, baud, taps, rig.reactor.crashes))
     return links
+
+
+def _join_power_line(rig: Rig, emulator: EmulatedConcentrator, station: Station) -> None:
+    station.watchers.append(partial(_keep_alive, emulator, station))
+    for notifier in station.notifiers:
+        notifier.port = rig.reactor.listen(partial(emulator.part(MeterEvents).listen_to, station.name))
+    if station.world:
+        _keep_alive(emulator, station)
 
 
 def _keep_alive(emulator: EmulatedConcentrator, station: Station) -> None:

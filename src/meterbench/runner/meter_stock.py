@@ -14,17 +14,22 @@ from meterbench.runner.meter_pattern import MeterPattern
 _PATTERNS: dict[tuple[int, float], tuple[Device, MeterPattern | None]] = {}
 
 
-def new_meter(device: Device, clock: Clock, faults: Iterable[str], capture_period: int | None) -> EmulatedMeter:
-    """It has no fault yet. One that is to get a fault which could mark its history has not lived through that."""
+def new_meter(
+    device: Device, clock: Clock, faults: Iterable[str], capture_period: int | None, start: float | None = None
+) -> EmulatedMeter:
+    """It has no fault yet. One that is to get a fault which could mark its history has not lived through that.
+
+    With `start` it is as if it had been made at that earlier time, and left alone since.
+    """
     marks_history = any(issubclass(FAULTS[name].behaviour, (Component, Metrology, EmulatedMeter)) for name in faults)
     if marks_history or not isinstance(clock, VirtualClock):
         return EmulatedMeter(device, clock, capture_period)
+    key = id(device), clock.now() if start is None else start
     # The first is simply built, since a large lab may ask for each only once.
-    key = id(device), clock.now()
-    if key not in _PATTERNS:
+    if key not in _PATTERNS and start is None:
         _PATTERNS[key] = device, None
         return EmulatedMeter(device, clock)
-    pattern = _PATTERNS[key][1] or _pattern_of(device, clock.now())
+    pattern = _PATTERNS.get(key, (device, None))[1] or _pattern_of(device, key[1])
     _PATTERNS[key] = device, pattern
     return pattern.copy(clock)
 

@@ -1,9 +1,9 @@
 """Starts what one case needs: the emulators, if the device is emulated, and the bench's own servers."""
 
 import ssl
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import ExitStack, closing
-from dataclasses import dataclass, field
+from functools import partial
 
 from meterbench.clients.hdlc_tap import HdlcTap
 from meterbench.clients.head_end import HeadEnd, HeadEndAddress
@@ -18,9 +18,12 @@ from meterbench.emulators.meter.ports import DlmsPort, LinkServer, serve_dlms, s
 from meterbench.emulators.meter.push import PushSetup
 from meterbench.lab.equipment.rs485 import Rs485Line
 from meterbench.lab.lab_file import Device, HdlcTimeouts, Listener, Timeouts
-from meterbench.lab.stimuli import Provider, provider_for
+from meterbench.lab.stimuli import provider_for
+from meterbench.protocols.dlms.security import Keys
 from meterbench.protocols.stg.criteria import Criteria
 from meterbench.runner.meter_stock import new_meter
+from meterbench.runner.station import Bystander
+from meterbench.runner.station import Station as Station
 from meterbench.specs.vocabulary import DEFECT
 from meterbench.transports.dial_in import Switchboard
 from meterbench.transports.reactor import LOOPBACK, Reactor
@@ -45,29 +48,9 @@ def takes_fault(device: Device, fault: Fault) -> bool:
     return fault.fits(part_kinds(device))
 
 
-@dataclass
-class Station:
-    """Where a meter is found. `plc_link` is the port that a concentrator uses."""
-
-    name: str
-    device: Device
-    link: str | None
-    han_link: str | None
-    plc_link: str | None
-    provider: Provider
-    tap: Tap | None = None
-    # The serial port on which it pushes.
-    push_port: str | None = None
-    # With an emulator on the virtual clock: the bytes on their way to it, and those of its pushes.
-    transit: Transit | None = None
-    push_transit: Transit | None = None
-    # The further ports of an emulator, by name.
-    places: dict[str, str] = field(default_factory=dict)
-    # The state of each stimulus that an emulator has had, and who is told of a change.
-    world: dict[str, str] = field(default_factory=dict)
-    watchers: list[Callable[[], object]] = field(default_factory=list)
-    # The parts of an emulator that call its concentrator.
-    notifiers: list[EventNotifier] = field(default_factory=list)
+def _keys_of(meter: Device) -> Keys | None:
+    management = meter.credentials().get("management")
+    return management.keys if management else None
 
 
 class Rig:
@@ -95,13 +78,14 @@ class Rig:
         port: int = 0,
         below: bool = False,
         han: bool = True,
+        start: float | None = None,
     ) -> Station:
         if not device.emulated:
             provider = provider_for(name, device.stimuli, self.timeouts)
             push_port = device.push.serial_port if device.push else None
             return Station(name, device, device.link, device.han.link, device.link, provider, push_port=push_port)
         quick = below and isinstance(self.clock, WallClock)
-        meter = new_meter(device, self.clock, faults, QUICK_CAPTURE_SECONDS if quick else None)
+        meter = new_meter(device, self.clock, faults, QUICK_CAPTURE_SECONDS if quick else None, start)
         dlms_port = DlmsPort(meter, device)
         for fault in faults:
             FAULTS[fault].inject([*meter.parts(), *dlms_port.parts()])
@@ -144,14 +128,26 @@ class Rig:
         """A concentrator's meter. If it is tapped, its `plc_link` leads through the tap."""
         station = self.meter(device.id or "", device, faults, below=True, han=han)
         if station.plc_link and (device.emulated or device.tap):
-            management, where = device.credentials().get("management"), device.tap or Listener()
-            keys = management.keys if management else None
-            between = (self.reactor, self._trace, (concentrator, station.name), station.plc_link, keys)
+            where = device.tap or Listener()
+            between = (self.reactor, self._trace, (concentrator, station.name), station.plc_link, _keys_of(device))
             if device.attach == "rs485":
                 station.tap = HdlcTap(*between, lambda: station.world.get("plc-link") == "cut")
             else:
                 station.tap = Tap(*between)
             station.plc_link = station.tap.listen(where.address, where.port)
+        return station
+
+    def bystander(self, concentrator: str, device: Device) -> Station:
+        """A concentrator's meter that the case does not use. Most are never called, and so need not be made."""
+        if not (device.emulated and isinstance(self.clock, VirtualClock)) or device.attach or device.tap:
+            return self.meter_below(concentrator, device)
+        name = device.id or ""
+        start = partial(self.meter, name, device, below=True, han=False, start=self.clock.now())
+        station = Bystander(name, device, start)
+        station.tap = Tap(
+            self.reactor, self._trace, (concentrator, name), lambda: station.started().plc_link or "", _keys_of(device)
+        )
+        station.plc_link = station.tap.listen(LOOPBACK, 0)
         return station
 
     def start_head_end(self, name: str, device: Device, tls: ssl.SSLContext | None = None) -> HeadEnd:
