@@ -1,5 +1,8 @@
 """Setting up a concentrator and the meters under it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from pytest_bdd import given, parsers, when
 
 from meterbench.clients.concentrator import Concentrator
@@ -23,12 +26,24 @@ def tapped(meter: MeterBelow | PlcLine, request: Exchange) -> list[TappedRequest
     return [each for each in tap.requests if each.entry.sequence > request.sent.sequence]
 
 
+@contextmanager
+def ftp_down(concentrator: Concentrator, number: int = 1) -> Iterator[None]:
+    server = concentrator.head_end.ftp_servers[number - 1]
+    server.available = False
+    try:
+        yield
+    finally:
+        server.available = True
+
+
 @given("the concentrator has these parameters")
 def set_parameters(concentrator: Concentrator, datatable: list[list[str]]) -> None:
     concentrator.configure({row[0]: row[1] for row in datatable})
 
 
 @given(parsers.re(r"the concentrator has (?P<name>[A-Z]\w+) (?P<value>\d+)"))
+@given(parsers.re(r"the concentrator's (?P<name>ResetMsg) is (?P<value>[YN])"))
+@given(parsers.re(r'the concentrator\'s (?P<name>S26Content) is "(?P<value>.+)"'))
 def set_parameter(concentrator: Concentrator, name: str, value: str) -> None:
     concentrator.configure({name: value})
 
@@ -38,11 +53,19 @@ def cut_link(plc_lines: list[PlcLine], number: int) -> None:
     plc_lines[number - 1].stimuli.apply("plc-link", "cut")
 
 
+@given(parsers.parse("meter {number:d} is in reach again"))
+@when(parsers.parse("meter {number:d} is in reach again"))
+@when(parsers.parse("meter {number:d} comes back into reach"))
+def restore_link(plc_lines: list[PlcLine], number: int) -> None:
+    plc_lines[number - 1].stimuli.release("plc-link")
+
+
 @given(parsers.parse("the meter has the defect {name}"))
 def give_defect(stimuli: Stimuli, name: str) -> None:
     stimuli.apply(DEFECT, name)
 
 
+@given(parsers.parse("the meter has run for {seconds:d} s"))
 @when(parsers.parse("{seconds:d} s pass"))
 def let_time_pass(clock: Clock, seconds: int) -> None:
     clock.sleep(seconds)

@@ -94,9 +94,9 @@ def request_report(
     return taken(concentrator.ask(report, named, source=source or "DCC"))
 
 
-@then(parsers.re(r"the request ends with status (?P<allowed>\d+(?: or \d+)*)"))
-def request_ends_with(transaction: Transaction, allowed: str) -> None:
-    expect_status(transaction, *map(int, allowed.split(" or ")))
+@then(parsers.re(rf"the {_ASKED} ends with status (?P<allowed>\d+(?: or \d+)*)"))
+def ends_with(request: pytest.FixtureRequest, asked: str, allowed: str) -> None:
+    expect_status(transaction_of(request, asked), *map(int, allowed.split(" or ")))
 
 
 @then(parsers.re(rf"the {_ASKED} should end with status (?P<allowed>\d+(?: or \d+)*)"))

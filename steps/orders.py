@@ -17,7 +17,7 @@ from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.dtc import METER_OBJECTS
 from meterbench.transports.trace import Exchange
 from steps.concentrator import tapped
-from steps.flow import OUTCOME, outcome_of
+from steps.flow import OUTCOME, outcome_of, taken
 
 _BREAKER = METER_OBJECTS["breaker"]
 _BREAKER_TRAFFIC = {
@@ -66,9 +66,7 @@ def order_has_succeeded(concentrator: Concentrator, meters: list[MeterBelow], nu
 
 @when(parsers.parse("the head end sends B03 order {number:d}"), target_fixture="order")
 def send_order(concentrator: Concentrator, meters: list[MeterBelow], number: int) -> Transaction:
-    order = _send(concentrator, meters, number)
-    if not order.accepted:
-        raise Inconclusive("the concentrator did not take the order; is its id in the lab file right?")
+    order = taken(_send(concentrator, meters, number))
     order.wait(concentrator.patience)
     return order
 
@@ -143,12 +141,6 @@ def meters_end_as(order: Transaction, meters: list[MeterBelow], datatable: list[
         expect(each.breaker.state(), f"the breaker of meter {number}").to_be(
             ControlState.named(state), each.meter.last_exchange
         )
-
-
-@then(parsers.parse("the order ends with status {status:d}"))
-def order_ends_with(order: Transaction, status: int) -> None:
-    closing = order.closing
-    expect(closing and closing.status, "the final status").to_be(RequestStatus(status), order.evidence(closing))
 
 
 @then("the order ends with an error")

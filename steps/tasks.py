@@ -14,6 +14,7 @@ from meterbench.specs.dtc import METER_OBJECTS
 from meterbench.transports.trace import Exchange
 from steps.billing import newest_billing_entry
 from steps.compact_array import LOAD_PROFILE
+from steps.concentrator import ftp_down
 from steps.report_values import ReportedValues
 
 _DAILY_BILLING = METER_OBJECTS["daily-billing-1"]
@@ -74,13 +75,9 @@ def tasks_have_run(timetable: Timetable, meters: list[MeterBelow], count: str | 
 
 @given(parsers.parse("FTP server {number:d} was down for {count:d} runs"))
 def ftp_outage(timetable: Timetable, number: int, count: int) -> None:
-    server = timetable.concentrator.head_end.ftp_servers[number - 1]
-    server.available = False
-    try:
+    with ftp_down(timetable.concentrator, number):
         for _ in range(count):
             timetable.run_all()
-    finally:
-        server.available = True
 
 
 @given(parsers.parse("meter {number:d} was out of reach for {count:d} runs"))

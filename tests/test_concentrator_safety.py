@@ -60,7 +60,7 @@ sys.path.insert(0, str(PROJECT))
 
 from steps.dtc import (
     campaigns,
-    firmware,
+    insertion,
     kept_lists,
     meter_actions,
     meter_lists,
@@ -70,6 +70,7 @@ from steps.dtc import (
     secure_settings,
     supervision_orders,
     typical_orders,
+    updates,
 )
 from steps.dtc.contract_values import Contract
 from steps.dtc_flow import cycles, own_clock, passwords, scheduling
@@ -251,7 +252,7 @@ def shut_out_meter(bench):
 def insert_meter(bench):
     database = MeterDatabase(bench.dtc)
     meter_lists.meters_are_active(bench.dtc, database, [METER_ID])
-    kept_lists.insert_meter(bench.dtc, database, [METER_ID], bench.station.plc_link, "the meter", "MeterComTech=1")
+    insertion.insert_meter(bench.dtc, database, [METER_ID], bench.station.plc_link, "the meter", "MeterComTech=1")
 
 
 def move_clock(bench):
@@ -293,21 +294,21 @@ def set_supervision(bench):
 
 def update_meter(bench):
     lab = bench.device.meters[0]
-    update = firmware.MeterUpdate(bench.meter, images_for(lab), firmware.versions_of(bench.meter))
+    update = updates.MeterUpdate(bench.meter, images_for(lab), updates.versions_of(bench.meter))
     update.prepare(lab, TIMEOUTS)
     bench.meter.close()
-    start, path = bench.dtc.timestamp(bench.dtc.now()), firmware.offer(bench.dtc, update.images.update)
+    start, path = bench.dtc.timestamp(bench.dtc.now()), updates.offer(bench.dtc, update.images.update)
     record = Record("B05", {"ActDate": start, "Firmware": path, "ActProt": "DLMS", "Mult": "UN"})
     bench.dtc.order_meters("B05", {METER_ID: record})
 
 
 def update_module(bench):
-    update = firmware.MeterUpdate(bench.meter, prime_images_for(bench.device.meters[0]), versions(bench))
+    update = updates.MeterUpdate(bench.meter, prime_images_for(bench.device.meters[0]), versions(bench))
     prime_firmware.update_module(bench.dtc, bench.meter, prime_firmware.PrimeUpdate(update, None), bench.device)
 
 
 def versions(bench):
-    return firmware.versions_of(bench.meter)
+    return updates.versions_of(bench.meter)
 
 
 def update_concentrator(bench):

@@ -15,7 +15,7 @@ from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.dtc import METER_OBJECTS
 from meterbench.transports.errors import LinkError
 from steps.dtc.campaigns import meter_range, send_campaign
-from steps.dtc.firmware import MeterUpdate, offer
+from steps.dtc.updates import MeterUpdate, offer
 from steps.dtc_flow.queues import Backlog
 
 _BLOCK_TRANSFER = METER_OBJECTS["image-transfer"].method("image_block_transfer")

@@ -11,7 +11,8 @@ from meterbench.lab.firmware_images import images_for
 from meterbench.lab.lab_file import Device
 from meterbench.protocols.stg.messages import Record
 from meterbench.results.checks import expect
-from steps.dtc.firmware import MeterUpdate, meters_run, offer
+from steps.dtc.firmware import meters_run
+from steps.dtc.updates import MeterUpdate, offer
 from steps.flow import taken
 
 _DAY = 86400

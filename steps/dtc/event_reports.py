@@ -4,12 +4,11 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from pytest_bdd import given, parsers, then, when
+from pytest_bdd import parsers, then, when
 
 from meterbench.clients.concentrator import Concentrator
 from meterbench.clients.meter import Meter
 from meterbench.clients.transaction import Transaction
-from meterbench.clock import Clock
 from meterbench.protocols.dlms.data import Data
 from meterbench.protocols.dlms.date_time import DateTime
 from meterbench.protocols.dlms.profile import Layout, by_range, read_columns
@@ -151,8 +150,3 @@ def has_details(events: EventRequest, meter: Meter, number: int) -> None:
         absent: list[str | None] = [f"event {event.key.group}/{event.key.code} is absent"]
         differences += min(candidates, key=any, default=absent)
     expect_agreement(differences, "the details", events.request.report_evidence("S09"))
-
-
-@given(parsers.parse("the meter has run for {seconds:d} s"))
-def let_run(clock: Clock, seconds: int) -> None:
-    clock.sleep(seconds)

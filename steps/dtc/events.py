@@ -92,11 +92,6 @@ def send_spontaneously(concentrator: Concentrator, event: str) -> None:
         succeeded(alarms.put({event: wanted}))
 
 
-@given(parsers.re(r"the concentrator's ResetMsg is (?P<value>[YN])"))
-def set_reset_message(concentrator: Concentrator, value: str) -> None:
-    concentrator.configure({"ResetMsg": value})
-
-
 @given(parsers.re(rf"the head end declines (?P<which>the first|every) S15 with the event {EVENT}"))
 def decline_event(concentrator: Concentrator, notices: Notices, which: str, event: str) -> None:
     def is_it(notice: Notice) -> bool:

@@ -17,7 +17,7 @@ from meterbench.specs.dtc_firmware import IDENTIFIER_FORM
 from meterbench.specs.dtc_security import CLIENTS
 from meterbench.transports.trace import Exchange
 from steps.concentrator import tapped
-from steps.dtc.firmware import MeterUpdate
+from steps.dtc.updates import MeterUpdate
 
 _TRANSFER = METER_OBJECTS["image-transfer"]
 _BLOCK = _TRANSFER.method("image_block_transfer")

@@ -6,7 +6,7 @@ from pytest_bdd import given, parsers, then, when
 from meterbench.clients.concentrator import Concentrator, succeeded
 from meterbench.clients.errors import Refused
 from meterbench.clients.meter import Meter
-from meterbench.clients.meter_database import ActiveMeter, MeterDatabase
+from meterbench.clients.meter_database import ACTIVE, ActiveMeter, MeterDatabase
 from meterbench.clients.notices import Notice, Notices, notices_in
 from meterbench.clients.transaction import Transaction
 from meterbench.lab.lab_file import Timeouts
@@ -72,8 +72,10 @@ def _listed_in_s20(transaction: Transaction) -> dict[str, Notice]:
 
 @given("each meter is active, and will be again at the end")
 def meters_are_active(concentrator: Concentrator, database: MeterDatabase, meter_ids: list[str]) -> None:
+    table = database.table()
     for meter_id in meter_ids:
-        database.await_active(meter_id)
+        if table.get(meter_id, {}).get("ComStatus") not in ACTIVE:
+            database.await_active(meter_id)
         # Undone last, when the links and the lists are as they were.
         what = f"the registration of {meter_id} with {concentrator.id}"
         concentrator.will_put_back(what, ActiveMeter(device=meter_id))
@@ -132,11 +134,6 @@ def drop_and_return(
     database.await_active(line.meter_id)
 
 
-@when("meter 1 comes back into reach")
-def come_back(plc_lines: list[PlcLine]) -> None:
-    plc_lines[0].stimuli.release("plc-link")
-
-
 @given("the meter has registered anew", target_fixture="notice")
 @then("the meter is announced as new", target_fixture="notice")
 def is_announced(notices: Notices, meter_ids: list[str]) -> Notice:
@@ -183,7 +180,7 @@ def has_read(
 
 @then(parsers.re(r"S24 gives (?P<whom>each meter|meter 1) these fields"))
 def s24_fields(database: MeterDatabase, meter_ids: list[str], datatable: list[list[str]], whom: str) -> None:
-    table = database.shown_by(database.concentrator.ask("S24"))
+    table = database.table()
     for meter_id in meter_ids if whom == "each meter" else meter_ids[:1]:
         for name, allowed in datatable:
             values = [each.replace("empty", "") for each in allowed.split(" or ")]

@@ -102,11 +102,6 @@ def offset_clock(meter: Meter, clock: Clock, minutes: str, way: str) -> None:
     MeterTime(meter, clock).shift(int(minutes) * (60 if way == "fast" else -60))
 
 
-@given(parsers.parse('the concentrator\'s S26Content is "{content}"'))
-def choose_instant_values(concentrator: Concentrator, content: str) -> None:
-    concentrator.configure({"S26Content": content})
-
-
 @when(parsers.re(r"the head end reads (?P<name>[SP]\w\w) from the meter"), target_fixture="meter_report")
 def read_report(concentrator: Concentrator, meter: Meter, interference: Interference, name: str) -> MeterReport:
     values, clock = MeterValues(meter, interference.shown), concentrator.clock

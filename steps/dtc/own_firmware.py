@@ -16,7 +16,8 @@ from meterbench.protocols.stg.messages import Record
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.vocabulary import Change
 from steps.dtc.events import EventWatch
-from steps.dtc.firmware import DOWN, IMAGE, declare_lasting, not_back, offer, require_back, server_down
+from steps.dtc.firmware import DOWN, IMAGE, server_down
+from steps.dtc.updates import declare_lasting, not_back, offer, require_back
 from steps.flow import expect_delivered, taken
 
 

@@ -22,7 +22,7 @@ from meterbench.transports.trace import Exchange
 from steps.concentrator import tapped
 from steps.dtc.field_values import expect_agreement
 from steps.dtc.misbehaving_meter import Interference
-from steps.flow import outcome_of
+from steps.flow import outcome_of, taken
 
 Differences = Callable[[], list[str | None]]
 _TOLERANCE_SECONDS = 1
@@ -78,9 +78,7 @@ def send(concentrator: Concentrator, prepared: PreparedOrder, interference: Inte
     parts = [meter_part(share.meter.id, share.records) for share in prepared.shares]
     content = [meter_part("", prepared.first.records)] if prepared.to_all_meters else parts
     meter_ids = [share.meter.id for share in prepared.shares]
-    order = concentrator.order(prepared.first.records[0].tag, content, meter_ids)
-    if not order.accepted:
-        raise Inconclusive("the concentrator did not take the order; is its id in the lab file right?")
+    order = taken(concentrator.order(prepared.first.records[0].tag, content, meter_ids))
     if prepared.doubtful and order.status in (RequestStatus.MALFORMED_REQUEST, RequestStatus.OUTDATED_ORDER):
         raise Inconclusive(f"the order ended with {order.status}, and the text leaves open {prepared.doubtful}")
     interference.require_served()

@@ -17,7 +17,7 @@ from meterbench.protocols.stg.messages import Record
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.dtc_firmware import PRIME_VERSION
 from meterbench.specs.vocabulary import Change
-from steps.dtc.firmware import MeterUpdate, declare_lasting, not_back, offer, require_back, versions_of
+from steps.dtc.updates import MeterUpdate, declare_lasting, not_back, offer, require_back, versions_of
 from steps.flow import taken
 
 

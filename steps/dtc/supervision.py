@@ -1,4 +1,4 @@
-"""The concentrator's supervision meter (G03 to G06, S39) and its statistics of communication (G01, G02)."""
+"""The curves and the maximum demand of the concentrator's supervision meter (G03 to G06, S39)."""
 
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
@@ -7,9 +7,7 @@ from itertools import pairwise
 from pytest_bdd import given, parsers, then, when
 
 from meterbench.clients.concentrator import Concentrator
-from meterbench.clients.meter_database import ACTIVE, MeterDatabase
 from meterbench.clients.transaction import Transaction
-from meterbench.lab.meter_below import PlcLine
 from meterbench.lab.stimuli import Stimuli
 from meterbench.protocols.stg.messages import Record
 from meterbench.results.checks import Inconclusive, expect
@@ -23,16 +21,14 @@ from meterbench.specs.dtc_supervision import (
 from meterbench.specs.vocabulary import Change
 from meterbench.transports.trace import Exchange
 from steps.dtc.events import Moment
-from steps.dtc.meter_lists import comes_to_fail
 from steps.flow import expect_delivered, taken
 
 _CURVE = r"(?P<report>G0[3-6])"
 # The meter's class of accuracy and that of the lab's source, together.
 ACCURACY = 0.01
 _PERIODS = 4
-_HOUR = 3600
-# Statistics may be written a little after their closure.
-_AFTER_CLOSURE_SECONDS = 300
+# A demand may be registered a little after its period.
+_AFTER_PERIOD_SECONDS = 30
 
 
 def number_in(fields: dict[str, str], name: str, evidence: Exchange) -> float:
@@ -164,7 +160,7 @@ def exceed_maximum(concentrator: Concentrator, concentrator_stimuli: Stimuli) ->
     start = concentrator.now()
     concentrator_stimuli.apply("load", watts)
     concentrator_stimuli.apply("reactive-load", reactive)
-    concentrator.clock.sleep(2 * period + _AFTER_CLOSURE_SECONDS / 10)
+    concentrator.clock.sleep(2 * period + _AFTER_PERIOD_SECONDS)
     return Peak(watts, reactive, Moment(start, concentrator.now()))
 
 
@@ -187,74 +183,3 @@ def has_peak(concentrator: Concentrator, transaction: Transaction, peak: Peak) -
             expect(share, f"Mx{name}a{phase}").to_lie_between(
                 power / len(PHASES) * (1 - 2 * ACCURACY), demand, "W", evidence
             )
-
-
-@when("meter 1 fails within an hour, and stays away past its end", target_fixture="meter_counts")
-def fail_past_the_hour(
-    concentrator: Concentrator, database: MeterDatabase, plc_lines: list[PlcLine]
-) -> tuple[int, int]:
-    """The meters that are active at the end of the hour, and all."""
-    if (past := concentrator.now() % _HOUR) > _HOUR / 4:
-        concentrator.clock.sleep(_HOUR - past + 60)
-    plc_lines[0].stimuli.apply("plc-link", "cut")
-    comes_to_fail(concentrator, database, [plc_lines[0].meter_id], "temporary")
-    concentrator.clock.sleep(_HOUR - concentrator.now() % _HOUR)
-    table = database.shown_by(concentrator.ask("S24"))
-    concentrator.clock.sleep(_AFTER_CLOSURE_SECONDS)
-    return sum(each.get("ComStatus") in ACTIVE for each in table.values()), len(table)
-
-
-@then("G01 for that hour has the meter as active at first, and as failed at the end")
-def hour_shows_failure(concentrator: Concentrator, meter_counts: tuple[int, int]) -> None:
-    (active, total), now = meter_counts, concentrator.now()
-    transaction = concentrator.ask("G01", start=now - 2 * _HOUR, end=now)
-    expect_delivered(transaction, "G01")
-    evidence, hours = transaction.report_evidence("G01"), [each.fields for each in transaction.content("G01")]
-    expect(len(hours), "G01 records of the last two hours").to_lie_between(1, 2, "", evidence)
-    last = max(hours, key=lambda each: concentrator.instant(each.get("Fh", ""), evidence))
-    share = 100 * active / total
-    limits = {
-        "Tot": (total, total),
-        "Aperc": (share - 0.01, share + 0.01),
-        "Amax": (active + 1, total),
-        "Amed": (active, active + 1),
-    }
-    for name, (low, high) in limits.items():
-        expect(number_in(last, name, evidence), name).to_lie_between(low, high, "", evidence)
-
-
-@when(parsers.parse("meter 1 fails for {minutes:d} minutes, and the day ends"))
-def fail_within_a_day(
-    concentrator: Concentrator, database: MeterDatabase, plc_lines: list[PlcLine], minutes: int
-) -> None:
-    if seconds_to_midnight(concentrator) < 60 * minutes + _HOUR:
-        concentrator.clock.sleep(seconds_to_midnight(concentrator) + 60)
-    line = plc_lines[0]
-    line.stimuli.apply("plc-link", "cut")
-    comes_to_fail(concentrator, database, [line.meter_id], "temporary")
-    concentrator.clock.sleep(60 * minutes)
-    line.stimuli.release("plc-link")
-    database.await_active(line.meter_id)
-    concentrator.clock.sleep(seconds_to_midnight(concentrator) + _AFTER_CLOSURE_SECONDS)
-
-
-@then(parsers.parse("G02 for that day has a line for each meter, and meter 1 away for at least {minutes:d} minutes"))
-def day_shows_failure(concentrator: Concentrator, meter_ids: list[str], minutes: int) -> None:
-    now = concentrator.now()
-    transaction = concentrator.ask("G02", start=now - 26 * _HOUR, end=now)
-    expect_delivered(transaction, "G02")
-    evidence = transaction.report_evidence("G02")
-    for meter_id in meter_ids:
-        days = [each.fields for each in transaction.records("G02", meter_id)]
-        expect(len(days), f"G02 records for {meter_id}").to_lie_between(1, 2, "", evidence)
-        day = max(days, key=lambda each: concentrator.instant(each.get("Fh", ""), evidence))
-        active, running, share, changes = (
-            number_in(day, name, evidence) for name in ("Atime", "Aconc", "Atimeperc", "Nchanges")
-        )
-        expect(running, "Aconc").to_lie_between(minutes, 25 * 60, "min", evidence)
-        expect(share, "Atimeperc").to_lie_between(
-            100 * (active - 1) / running, 100 * (active + 1) / running, "%", evidence
-        )
-        if meter_id == meter_ids[0]:
-            expect(running - active, "Aconc less Atime").to_lie_between(minutes - 1, None, "min", evidence)
-            expect(changes, "Nchanges").to_lie_between(1, None, "", evidence)

@@ -23,13 +23,10 @@ _STATE = r"(?P<state>active|in temporary failure|in permanent failure|unknown)"
 
 def state_of(concentrator: Concentrator, meter_id: str, field: str = "ComStatus") -> tuple[str, Exchange]:
     """By this field of S24, or by ComStatus if that is empty."""
-    answer = taken(concentrator.ask("S24"))
-    if not answer.reports("S24"):
-        raise Inconclusive("the concentrator sent no S24")
-    meters = [each.fields for table in answer.content("S24") for each in table.all("Meter")]
-    own = (each for each in meters if each.get("MeterId") == meter_id)
-    status = next((each.get(field) or each.get("ComStatus", "") for each in own), None)
-    return _WORDS.get(status, f"ComStatus {status}"), answer.report_evidence("S24")
+    database = MeterDatabase(concentrator)
+    entry = database.entry(meter_id)
+    status = (entry.get(field) or entry.get("ComStatus", "")) if entry else None
+    return _WORDS.get(status, f"ComStatus {status}"), database.evidence
 
 
 def await_state(concentrator: Concentrator, meter_id: str, *states: str) -> None:

@@ -58,7 +58,7 @@ def upload_is_logged(concentrator: Concentrator, transaction: Transaction) -> No
     expect(fields.get("User"), "User").to_be(concentrator.head_end.ftp_user, evidence)
     # The example of 11.16 has no Size.
     expect(fields.get("Size"), "Size").to_be_one_of([str(files[0].size), None], evidence)
-    came = files[0].entry.time + concentrator.now() - concentrator.clock.now()
+    came = concentrator.own_time(files[0].entry.time)
     late = round(concentrator.instant(fields.get("Fhf") or fields.get("Fhi", ""), evidence) - came, 1)
     expect(late, "the last attempt against the file's arrival").to_lie_between(-30, 30, "s", evidence)
 

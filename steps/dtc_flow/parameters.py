@@ -5,7 +5,7 @@ from urllib.parse import urlsplit
 
 from pytest_bdd import given, parsers, then, when
 
-from meterbench.clients.concentrator import Concentrator, same_value
+from meterbench.clients.concentrator import SHOWN_BY, Concentrator, same_value
 from meterbench.clients.transaction import Transaction
 from meterbench.protocols.stg.messages import Record
 from meterbench.protocols.stg.statuses import RequestStatus
@@ -15,7 +15,6 @@ from steps.flow import expect_status, taken
 
 _ORDER = r"(?P<name>B07|B41)"
 _REPORT = r"(?P<report>S12|S41)"
-_SHOWN_BY = {"B07": "S12", "B41": "S41"}
 # A feature tries to write it all the same.
 _READ_ONLY = ("Mod",)
 # They change by themselves.
@@ -44,7 +43,7 @@ def _expect_values(transaction: Transaction, report: str, wanted: dict[str, str]
 @given(parsers.re(rf"a {_ORDER} is to set (?P<values>\w+=\S+(?: \w+=\S+)*)"), target_fixture="reconfiguration")
 def prepare_change(concentrator: Concentrator, name: str, values: str) -> Reconfiguration:
     """A parameter that has its value already gets the next, where the feature gives one after a slash."""
-    before = concentrator.parameters(_SHOWN_BY[name]).fields
+    before = concentrator.parameters(SHOWN_BY[name]).fields
     sent = {}
     for parameter, _, choices in (each.partition("=") for each in values.split()):
         first, _, second = (choices, "", "") if parameter.startswith("URL") else choices.partition("/")
@@ -115,7 +114,7 @@ def report_is_complete(transaction: Transaction, report: str, optional: str | No
 
 @then(parsers.re(rf"the {_REPORT} shows no password"))
 def report_has_no_secret(transaction: Transaction, report: str) -> None:
-    order = next(name for name, shown_by in _SHOWN_BY.items() if shown_by == report)
+    order = next(name for name, shown_by in SHOWN_BY.items() if shown_by == report)
     secret = own_fields(order).keys() - own_fields(report).keys()
     # An empty attribute, or one of stars, gives nothing away.
     shown = [name for name, value in _reported(transaction, report).items() if name in secret and value.strip("*")]

@@ -8,7 +8,6 @@ from meterbench.clients.concentrator import Concentrator
 from meterbench.clients.head_end import Arrival
 from meterbench.clients.meter import Meter
 from meterbench.clients.transaction import Transaction
-from meterbench.lab.meter_below import PlcLine
 from meterbench.protocols.stg.messages import Record
 from meterbench.protocols.stg.statuses import NO_DATA, RequestStatus
 from meterbench.results.checks import Inconclusive, expect
@@ -244,12 +243,6 @@ def report_is_packed(transaction: Transaction, report: str, packing: str) -> Non
         names = (arrival.reference for arrival in transaction.arrivals if arrival.reference)
         said = each.call.text("Format") if each.call else "".join(next(names, "").split("_")[3:4])
         expect(said, "the format that it gives").to_be("1" if each.compressed else "0", transaction.evidence(each))
-
-
-@given(parsers.parse("meter {number:d} is in reach again"))
-@when(parsers.parse("meter {number:d} is in reach again"))
-def restore_link(plc_lines: list[PlcLine], number: int) -> None:
-    plc_lines[number - 1].stimuli.release("plc-link")
 
 
 @when("the request has run to its end")

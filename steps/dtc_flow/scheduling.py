@@ -15,6 +15,7 @@ from meterbench.protocols.stg.statuses import RequestStatus
 from meterbench.protocols.stg.timestamps import Period
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.vocabulary import Change
+from steps.concentrator import ftp_down
 from steps.dtc_flow.requests import WHOM, meters_in, named, require_history
 from steps.dtc_flow.retries import TOLERANCE_SECONDS, Stall
 
@@ -227,12 +228,8 @@ def log_has_groups(concentrator: Concentrator) -> None:
     """A wrong request is logged in group 1, and a failed upload in group 4."""
     concentrator.configure({"RetryFtp": "1"})
     concentrator.service.start(concentrator.request_call("S99", Source="DCF"), "S99", wrong_on_purpose=True)
-    server = concentrator.head_end.ftp_servers[0]
-    server.available = False
-    try:
+    with ftp_down(concentrator):
         concentrator.ask("S12")
-    finally:
-        server.available = True
     groups = {each.fields.get("Et") for each in concentrator.ask("S17", start=concentrator.now() - 600).content("S17")}
     if not {"1", "4"} <= groups:
         raise Inconclusive("the concentrator logged no events of groups 1 and 4")

@@ -14,6 +14,7 @@ from meterbench.clock import Clock
 from meterbench.lab.stimuli import Stimuli
 from meterbench.protocols.stg.timestamps import Period
 from meterbench.results.checks import Inconclusive, expect
+from steps.concentrator import ftp_down
 from steps.dtc_flow.meter_statuses import register_anew
 from steps.dtc_flow.requests import DAY, entry_times, shown_times, times_of
 from steps.dtc_flow.scheduling import PERIODS
@@ -86,13 +87,9 @@ def run_covers(concentrator: Concentrator, run: Run, task: PlannedTask, meter_id
 
 
 def _runs_without_ftp(schedule: Schedule, task: PlannedTask, count: int) -> None:
-    server = schedule.concentrator.head_end.ftp_servers[0]
-    server.available = False
-    try:
+    with ftp_down(schedule.concentrator):
         for _ in range(count):
             schedule.run(task)
-    finally:
-        server.available = True
 
 
 @given(parsers.parse("a task sends {report} every 30 s with TpCompl=Y, and has run once"), target_fixture="task")

@@ -26,7 +26,7 @@ class AttachedMeters(Remedy):
         if order.status not in (RequestStatus.SUCCESS, RequestStatus.PARTIALLY_APPLIED, RequestStatus.UNKNOWN_METER):
             raise Refused(f"the B06 ended with status {order.status}", order.evidence(order.closing))
         database = MeterDatabase(concentrator)
-        table = database.shown_by(concentrator.ask("S24"))
+        table = database.table()
         if left := [each for each in self.links if each in table and not on_power_line(table[each])]:
             raise Refused(f"S24 still lists {', '.join(left)}", database.evidence)
 

@@ -58,9 +58,12 @@ class MeterDatabase:
         meters = (each.fields for table in transaction.content("S24") for each in table.all("Meter"))
         return {each.get("MeterId", ""): each for each in meters}
 
+    def table(self) -> dict[str, Fields]:
+        return self.shown_by(self.concentrator.ask("S24"))
+
     def entry(self, meter_id: str) -> Fields:
         """Empty for a meter that the concentrator does not know."""
-        return self.shown_by(self.concentrator.ask("S24")).get(meter_id, {})
+        return self.table().get(meter_id, {})
 
     def entry_once(self, meter_id: str, reached: Callable[[Fields], object], extra: float = 0) -> Fields:
         """The entry as soon as it is as wanted, or else the last one."""
