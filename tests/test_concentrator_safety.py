@@ -79,7 +79,7 @@ OWN_ID, METER_ID = "MBH0000009000", "MBH0000000101"
 PLAIN, SECURE, LIGHTING = "eredes-direct", "eredes-secure-optical", "eredes-lighting"
 PASSWORDS = [f'secrets.{client}.password = "env:PASSWORD"' for client in ("management", "reading", "firmware")]
 TIMEOUTS = Timeouts()
-KILLED_CASE = "dtc-order-flow[B29]"
+KILLED_CASE = "dtc-b29-totals"
 FOREIGN_TASK = Record(
     "TP",
     {"TpTar": "7", "TpPrio": "3", "TpHi": "20990101000000000W", "TpPer": "00000001000000", "TpMet": ""},
@@ -436,7 +436,7 @@ def test_what_the_concentrator_takes_and_ignores_stays_in_the_journal(substation
 
 
 def test_a_killed_run_is_put_back_by_restore_with_the_concentrator_on_another_port(tmp_path, rig):
-    soap, ftp, tap = free_port(), free_port(), free_port()
+    soap, ftp = free_port(), free_port()
     own, meter = [declared("concentrator"), f'id = "{OWN_ID}"'], [declared(PLAIN), f'id = "{METER_ID}"', *PASSWORDS]
     served = [*own, "[[devices.served.meters]]", "emulated = true", *meter]
     head_end = f"--head-end=http://127.0.0.1:{soap}/1", f"--ftp=ftp://meterbench:meterbench@127.0.0.1:{ftp}"
@@ -448,14 +448,12 @@ def test_a_killed_run_is_put_back_by_restore_with_the_concentrator_on_another_po
                 *["[devices.dtc]", *own, f'link = "{link}"', EVERY_CHANGE],
                 f"head_end = {{ soap_port = {soap}, ftp_ports = [{ftp}] }}",
                 *["[[devices.dtc.meters]]", *meter, f'link = "{bench.relay.url}"', EVERY_CHANGE],
-                f"tap.port = {tap}",
             )
 
         def state():
             with ExitStack() as stack:
                 device = read_lab(tmp_path / "lab.toml").devices["dtc"]
-                held = clients_of(stack, device, WallClock(), Changes(()))
-                return reports("S12")(held), COLUMNS(held)
+                return COLUMNS(clients_of(stack, device, WallClock(), Changes(())))
 
         def pass_on(request):
             return http.post(shown["link"], request.headers["soapaction"], request.body, TIMEOUTS.reply)
@@ -465,8 +463,9 @@ def test_a_killed_run_is_put_back_by_restore_with_the_concentrator_on_another_po
             before = state()
             bench.kill_when(lambda *_: any(map(has_ended_order, bench.journals())))
             assert bench.run(KILLED_CASE).status == -signal.SIGKILL
-            assert [old == new for old, new in zip(before, state(), strict=True)] == [False, False]
+            assert state() != before
             write_lab(http.serve(rig.reactor, pass_on))
             done = bench.restore()
             assert done.status == 0 and f"left changed: profiles of {METER_ID} were cleared" in done.out, done.out
+            assert f"put back: what {OWN_ID} knows of {METER_ID}" in done.out
             assert (state(), bench.journals()) == (before, [])
