@@ -42,15 +42,17 @@ def _optional_objects(declaration: Declaration, others: dict[str, ObjectSpec]) -
     }
 
 
+def _title_of(meter_id: str) -> bytes:
+    return meter_id[:3].encode() + int(meter_id[4:]).to_bytes(5)
+
+
 class EmulatedMeter:
     """It behaves as its declaration says. Each access first catches up with the clock.
 
     `time` is the meter's own clock, which can be set, and `elapsed` the world's time up to which all is done.
     """
 
-    def __init__(
-        self, device: Device, clock: Clock, capture_period: int | None = None, history: float = _HISTORY_SECONDS
-    ) -> None:
+    def __init__(self, device: Device, clock: Clock, capture_period: int | None = None) -> None:
         declaration = self.declaration = device.declaration
         self.id = device.id or DEFAULT_ID
         self.clock, self.zone, self.capture_period = clock, device.zone, capture_period
@@ -60,14 +62,14 @@ class EmulatedMeter:
             name: PROPOSED_SERVICES if client.services is None else Conformance.named(client.services)
             for name, client in declaration.clients.items()
         }
-        self.time = self.elapsed = clock.now() - history
+        self.time = self.elapsed = clock.now() - _HISTORY_SECONDS
         self.powered = True
         self.world: dict[str, str] = {}
         # That of the request being served.
         self.session: Session | None = None
         self._offset = 0.0
         self._lock, self._depth, self._alarm = threading.RLock(), 0, float("inf")
-        self.security = SecurityContext(self.id[:3].encode() + int(self.id[4:]).to_bytes(5))
+        self.security = SecurityContext(_title_of(self.id))
         self.metrology = Metrology(self)
         self.application = ApplicationLayer(self)
         self.han_port = HanPort(self) if "han" in declaration.all_profiles else None
@@ -90,6 +92,10 @@ class EmulatedMeter:
     def __getstate__(self) -> dict[str, Any]:
         """A copy is held by no one, and has set no alarm."""
         return self.__dict__ | {"_depth": 0, "_alarm": float("inf")}
+
+    def renumber(self, meter_id: str) -> None:
+        """Make a copy of an E-REDES meter another meter. From here on it has the load that goes with this id."""
+        self.id, self.security.title = meter_id, _title_of(meter_id)
 
     def parts(self) -> list[object]:
         """All that a fault can take hold of."""

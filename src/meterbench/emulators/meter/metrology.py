@@ -92,7 +92,7 @@ class Metrology:
 
     def _world(self) -> Surroundings:
         meter = self.meter
-        key = (self.supplied, self.rest_watts, *meter.world.items())
+        key = (meter.id, self.supplied, self.rest_watts, *meter.world.items())
         if key not in self._surroundings:
             lines = range(1, self.phases + 1)
             self._surroundings[key] = Surroundings(
