@@ -2,11 +2,14 @@
 
 import codecs
 import difflib
+import re
 import sys
 from collections.abc import Iterable
 from pathlib import Path
 
 MEBIBYTE = 1 << 20
+# Control and direction-changing characters, with which a device could rewrite a terminal or break an XML file.
+_UNSAFE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -29,6 +32,12 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> UsageError:
     else:
         hint = f"; known: {', '.join(names)}" if 0 < len(names) <= 20 else ""
     return UsageError(f"unknown {kind} {name!r}{hint}")
+
+
+def harmless(text: str) -> str:
+    if text.isprintable():
+        return text
+    return _UNSAFE.sub(lambda found: found.group().encode("unicode_escape").decode(), text)
 
 
 def read_bytes(path: Path, limit: int) -> bytes:

@@ -1,25 +1,17 @@
 """Plain-text forms: the failure as it is sent to a vendor, and the trace."""
 
-import re
 from collections.abc import Iterable
 from datetime import UTC, datetime
 from functools import lru_cache
 
 from meterbench.results.record import CaseRecord, MessageRecord
 from meterbench.transports.trace import Entry
+from meterbench.user_input import harmless as harmless
 
 _BYTES_SHOWN = 40
 _BYTES_TO_A_LINE = 32
 _XML_LINES_SHOWN = 12
 _INDENT = " " * 12
-# Control and direction-changing characters, with which a device could rewrite a terminal or break an XML file.
-_UNSAFE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-
-
-def harmless(text: str) -> str:
-    if text.isprintable():
-        return text
-    return _UNSAFE.sub(lambda found: found.group().encode("unicode_escape").decode(), text)
 
 
 def _hex(content: bytes) -> str:

@@ -1,10 +1,9 @@
 """The HES-DTC messages, and which field of a report carries which value of a meter."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from meterbench.specs.files import FOLDER, load
-from meterbench.specs.object_model import object_model
 
 _DOCUMENT = load("dtc")
 VERSION: str = _DOCUMENT["version"]
@@ -20,7 +19,20 @@ ERROR_PAIRS = frozenset(
 )
 # The registers that billing gives for each tariff period.
 TARIFF_FIELDS = tuple(f"{stem}a" for stem in load("dtc_fields")["quantities"])
-METER_OBJECTS = object_model("eredes")
+
+if TYPE_CHECKING:
+    from meterbench.specs.object_model import ObjectModel
+
+    METER_OBJECTS: ObjectModel
+else:
+
+    def __getattr__(name: str) -> object:
+        """The object model is dear to load, and `validate` has no use for it."""
+        if name != "METER_OBJECTS":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from meterbench.specs.object_model import object_model
+
+        return object_model("eredes")
 
 
 @dataclass(frozen=True)

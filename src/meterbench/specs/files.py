@@ -17,9 +17,9 @@ def load(name: str) -> dict[str, Any]:
     return merged(documents(name), name)
 
 
-def documents(name: str, root: Path = FOLDER) -> list[dict[str, Any]]:
+def documents(name: str, root: Path = FOLDER, prefix: str = "") -> list[dict[str, Any]]:
     folder = root / name
-    paths = sorted(folder.glob("*.toml"), key=_base_first) if folder.is_dir() else [root / f"{name}.toml"]
+    paths = sorted(folder.glob(f"{prefix}*.toml"), key=_base_first) if folder.is_dir() else [root / f"{name}.toml"]
     return [tomllib.loads(path.read_text(encoding="utf-8")) for path in paths]
 
 

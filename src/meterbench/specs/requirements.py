@@ -28,8 +28,10 @@ class Requirement:
 
 
 @cache
-def register() -> dict[str, Requirement]:
-    return {each.id: each for document in documents("requirements") for each in requirements_in(document)}
+def register(prefix: str = "") -> dict[str, Requirement]:
+    """With a `prefix`, only from the files whose names have it."""
+    files = documents("requirements", prefix=prefix)
+    return {each.id: each for document in files for each in requirements_in(document)}
 
 
 def requirements_in(document: dict[str, Any]) -> list[Requirement]:
