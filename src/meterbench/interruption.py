@@ -5,7 +5,9 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-SIGNALS = (signal.SIGINT, signal.SIGTERM)
+# A terminal that is closed stops the run too, unless it was started with nohup.
+_HANG_UP = [signal.SIGHUP] if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN else []
+SIGNALS = (signal.SIGINT, signal.SIGTERM, *_HANG_UP)
 _requested = threading.Event()
 _stoppable = threading.Event()
 
