@@ -120,7 +120,7 @@ Feature: The ten event logs
   Scenario Outline: A change of <setting> is event <event>
     Given the masks of the standard log record all and report nothing
     When the client gives "<setting>" another value
-    And so it does with any other setting that event <event> may mean
+    And unless that is one of the events 90 to 95, it changes what else event <event> may mean
       | event | setting         |
       | 91    | no-voltage-time |
     Then the standard log gains event <event>

@@ -138,23 +138,24 @@ Feature: Monthly and daily billing
 
     @id:holley-lock-out @catches:no-billing-lock-out @catches:refused-billing-extends-lock-out
     Scenario: The lock-out lasts as long as it is programmed
-      When 270 s have passed on the clock
-      And the head end has ordered a billing
+      When the head end orders another 280 s after that billing
+      And less than 300 s have passed since that billing
       Then it has gained no entry
-      When 30 s have passed on the clock
-      And the head end has ordered a billing
+      When the head end orders another 310 s after that billing
       Then it has gained one entry
 
     @id:holley-lock-out-button @needs:stimulus=billing-button @catches:no-billing-lock-out
     Scenario: It holds for the button too
       When the billing button is held for 4 s
+      And less than 300 s have passed since that billing
       Then it has gained no entry
 
     @id:holley-lock-out-power-cut @needs:stimulus=mains @catches:power-cut-ends-lock-out
     @catches:lock-out-stops-without-power
     Scenario: It outlasts a power cut, and runs on in one
       When the meter has been without power for 20 s
-      And the head end has ordered a billing
+      And the head end orders another 20 s after that billing
+      And less than 300 s have passed since that billing
       Then it has gained no entry
       When the meter has been without power for 290 s
       And the head end has ordered a billing

@@ -65,11 +65,16 @@ def gains_one_of(watched_logs: WatchedLogs, timeouts: Timeouts, log: str, codes:
     )
 
 
-@when(parsers.parse("so it does with any other setting that event {event:d} may mean"))
-def change_alternatives(meter: Meter, event: int, datatable: Table) -> None:
+@when(
+    parsers.parse("unless that is one of the events {low:d} to {high:d}, it changes what else event {event:d} may mean")
+)
+def change_alternatives(
+    watched_logs: WatchedLogs, timeouts: Timeouts, low: int, high: int, event: int, datatable: Table
+) -> None:
+    log, own = watched_logs["standard"], set(range(low, high + 1))
     for code, setting in datatable[1:]:
-        if int(code) == event:
-            change_setting(meter, setting)
+        if int(code) == event and not own.intersection(log.await_codes(own.intersection, timeouts.quiet)):
+            change_setting(log.meter, setting)
 
 
 @when(parsers.re(f"the bench causes an event of the {LOG}"))

@@ -14,6 +14,7 @@ from meterbench.specs.vocabulary import Change
 from steps.energa.stimuli import apply
 from steps.energa.supply import Overload
 from steps.energa.values import OBJECTS, Table, amount, attribute_of, number, phases_of
+from steps.loads import carry
 
 # Of a source and a class B meter together. These cases check what is measured where, and not how exactly.
 _TOLERANCE = 0.05
@@ -29,19 +30,14 @@ def _energies(meter: Meter) -> dict[str, int]:
     return {name + zone: number(meter, name + zone) for name in _ENERGIES for zone in ("", "-t1", "-t2", "-t3", "-t4")}
 
 
-def _load(stimuli: Stimuli, watts: int, reactive: int) -> None:
-    stimuli.apply("load", watts)
-    stimuli.apply("reactive-load", reactive)
-
-
 @when(parsers.parse("{watts:d} W and {reactive:d} var flow for {seconds:d} s"), target_fixture="gains")
 def flow_for(meter: Meter, stimuli: Stimuli, clock: Clock, watts: int, reactive: int, seconds: int) -> dict[str, int]:
-    _load(stimuli, 0, 0)
+    carry(stimuli, 0, 0)
     clock.sleep(5)
     before = _energies(meter)
-    _load(stimuli, watts, reactive)
+    carry(stimuli, watts, reactive)
     clock.sleep(seconds)
-    _load(stimuli, 0, 0)
+    carry(stimuli, 0, 0)
     clock.sleep(5)
     return {name: count - before[name] for name, count in _energies(meter).items()}
 
@@ -101,7 +97,7 @@ def load_phases(
     phases = phases_of(declaration)
     for phase in phases:
         apply(stimuli, f"voltage-l{phase}", str(volts))
-    _load(stimuli, watts * len(phases), reactive * len(phases))
+    carry(stimuli, watts * len(phases), reactive * len(phases))
     clock.sleep(10)
 
 

@@ -21,7 +21,7 @@ from meterbench.specs.vocabulary import Change
 from meterbench.transports.trace import Exchange
 from steps.han.measurements import PROFILE, Periods, configure
 
-_ENTRIES_COUNTER, _RESET_COUNTER = 256, 4
+_MODULI = {"entries": 256, "reset": 4}
 _PERIOD_STARTS_IN, _PERIOD_LASTS = timedelta(seconds=10), timedelta(minutes=5)
 _STATUS_SECONDS = 70
 
@@ -106,17 +106,17 @@ def add_entries(meter: Meter, han_periods: Periods, han_registers: HanRegisters,
 def add_entries_to_overflow(meter: Meter, han_periods: Periods, han_registers: HanRegisters) -> list[Move]:
     moves: list[Move] = []
     while not moves or moves[-1].after == moves[-1].before + 1:
-        if len(moves) > _ENTRIES_COUNTER:
+        if len(moves) > _MODULI["entries"]:
             raise Inconclusive("the counter passed 255 while the clock was being set")
         moves.append(_add_entry(meter, han_periods, han_registers))
     return moves
 
 
-@then("the entries counter rose by one each time")
-def counter_rose(counter_moves: list[Move]) -> None:
+@then(parsers.re("the (?P<name>entries|reset) counter rose by one each time(?:, and from 3 to 0)?"))
+def counter_rose(counter_moves: list[Move], name: str) -> None:
     for move in counter_moves:
-        expected = (move.before + 1) % _ENTRIES_COUNTER
-        expect(move.after, f"the entries counter after {move.before}").to_be(expected, move.evidence)
+        expected = (move.before + 1) % _MODULI[name]
+        expect(move.after, f"the {name} counter after {move.before}").to_be(expected, move.evidence)
 
 
 @then(parsers.parse("the entries counter went from {before:d} to {after:d}"))
@@ -138,13 +138,6 @@ def change_measurements(meter: Meter, han_registers: HanRegisters, count: int) -
         configure(meter, [measurement])
         moves.append(Move(before, han_registers.status().resets, han_registers.last_exchange))
     return moves
-
-
-@then("the reset counter rose by one each time, and from 3 to 0")
-def reset_counter_rose(counter_moves: list[Move]) -> None:
-    for move in counter_moves:
-        expected = (move.before + 1) % _RESET_COUNTER
-        expect(move.after, f"the reset counter after {move.before}").to_be(expected, move.evidence)
 
 
 @given(parsers.parse("a demand management period of kind {kind:d} is running"))

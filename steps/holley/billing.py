@@ -1,6 +1,7 @@
 """Monthly and daily billing of a DTSD545."""
 
 from datetime import datetime, time, timedelta
+from typing import NamedTuple
 
 from pytest_bdd import given, parsers, step, then, when
 
@@ -20,6 +21,13 @@ from steps.holley.measurements import ENERGY, MAXIMUM
 _PAUSE_SECONDS, _STAMP_SLACK = 12, 5
 
 
+class Order(NamedTuple):
+    """The meter billed between these two times."""
+
+    sent: float
+    answered: float
+
+
 def note_billing(meter: Meter) -> None:
     meter.changes.require(Change.DATA, "billing")
     meter.changes.cannot_undo(f"{meter.id or 'the meter'} has new billing entries, and may have lost its oldest")
@@ -32,11 +40,26 @@ def _order(holley: Holley, meter: Meter) -> None:
     meter.client.invoke(holley.spec("billing-scripts").method("execute"), script)
 
 
-@step("the head end has ordered a billing")
-def order_billing(holley: Holley, meter: Meter, clock: Clock) -> None:
+@step("the head end has ordered a billing", target_fixture="last_order")
+def order_billing(holley: Holley, meter: Meter, clock: Clock) -> Order:
+    sent = clock.now()
     _order(holley, meter)
+    order = Order(sent, clock.now())
     # So that the next entry has another time.
     clock.sleep(2)
+    return order
+
+
+@when(parsers.parse("the head end orders another {seconds:d} s after that billing"))
+def order_later(holley: Holley, meter: Meter, clock: Clock, last_order: Order, seconds: int) -> None:
+    clock.sleep_until(max(last_order.answered + seconds, clock.now()))
+    order_billing(holley, meter, clock)
+
+
+@when(parsers.parse("less than {seconds:d} s have passed since that billing"))
+def was_in_time(clock: Clock, last_order: Order, seconds: int) -> None:
+    if (passed := clock.now() - last_order.sent) >= seconds:
+        raise Inconclusive(f"the bench was late: {passed:.0f} s have passed since the billing")
 
 
 @when("a billing is ordered at the optical port")

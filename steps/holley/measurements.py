@@ -13,6 +13,7 @@ from meterbench.protocols.dlms.initiate import Conformance
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.obis import Obis
 from steps.holley.declared import NUMBERS, Holley, electrical, expect_amount, numbers_in
+from steps.loads import carry
 
 ENERGY, MAXIMUM, _INSTANT = 8, 6, 7
 RATES = range(1, 9)
@@ -51,12 +52,6 @@ def counts_of(holley: Holley, codes: list[Obis]) -> Counts:
             value = values.get(code)
             counts[code] = (value if isinstance(value, Data) else holley.quantities.raw(code)).integer
     return counts
-
-
-@step(parsers.parse("the meter carries {watts:d} W and {reactive:d} var"))
-def carry(stimuli: Stimuli, watts: int, reactive: int) -> None:
-    stimuli.apply("load", watts)
-    stimuli.apply("reactive-load", reactive)
 
 
 @step(parsers.parse("the meter has carried {watts:d} W and {reactive:d} var for {seconds:d} s, and then nothing"))

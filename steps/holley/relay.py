@@ -28,9 +28,9 @@ class Relay:
         self.control = Breaker(holley.meter, holley.spec("relay"), clock, "the relay")
         self.meter, self.since, self._clock = holley.meter, clock.now(), clock
 
-    def seconds_until(self, on: bool, timeout: float) -> float | None:
+    def seconds_until(self, on: bool, timeout: float, pause: float = 2) -> float | None:
         """None if the supply is not so within the timeout."""
-        if poll(self._clock, self.control.supplies, lambda got: got == on, timeout, longest_pause=2) != on:
+        if poll(self._clock, self.control.supplies, lambda got: got == on, timeout, longest_pause=pause) != on:
             return None
         before, self.since = self.since, self._clock.now()
         return self.since - before
@@ -149,7 +149,7 @@ def supply_moves(relay: Relay, clock: Clock, timeouts: Timeouts, pace: str, stat
 
 @step(parsers.re(r"the supply stays (?P<state>on|off) for (?P<seconds>\d+) s"))
 def supply_stays(relay: Relay, state: str, seconds: str) -> None:
-    waited = relay.seconds_until(state != "on", int(seconds))
+    waited = relay.seconds_until(state != "on", int(seconds), _LATE / 2)
     got = state if waited is None else f"switched after {waited:.0f} s"
     expect(got, "the supply").to_be(state, relay.meter.last_exchange)
 
