@@ -30,7 +30,7 @@ from steps.holley.clients import install_firmware, replace_reading_key
 from steps.holley.declared import Holley
 from steps.holley.profiles import change_period, lose_entries
 from steps.holley.relay import clear_tamper_filter
-from steps.idis.ports import restart_meter
+from steps.mains import restart_meter
 from steps.refusals import note_failed_attempt
 
 EVENT = r'"(?P<event>[\w-]+)"'

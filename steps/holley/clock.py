@@ -11,7 +11,7 @@ from meterbench.protocols.dlms.date_time import DateTime
 from meterbench.protocols.dlms.daylight_saving import ClockZone
 from meterbench.results.checks import Inconclusive, expect
 from steps.holley.declared import NUMBERS, numbers_in
-from steps.idis.playback import Mains
+from steps.mains import Mains
 
 # What a jump of the clock sets off has happened by then.
 _SETTLE_SECONDS, _LEAD_SECONDS = 5, 20

@@ -12,7 +12,7 @@ from meterbench.results.checks import expect
 from meterbench.specs.holley import numbers
 from meterbench.specs.obis import Obis
 from meterbench.specs.object_model import OBJECT_CODES, ObjectSpec
-from steps.idis.profile_settings import expect_taken, refusal_of
+from steps.answers import expect_taken, refusal_of
 
 NUMBERS = r"\d+(?:, \d+)*"
 _SETTING = r'the setting "(?P<name>[\w-]+)"'

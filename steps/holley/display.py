@@ -6,8 +6,8 @@ from meterbench.clients.errors import Refused
 from meterbench.protocols.dlms.data import array
 from meterbench.protocols.dlms.profile import Column, read_columns
 from meterbench.results.checks import Inconclusive, expect
+from steps.answers import expect_taken, refusal_of
 from steps.holley.declared import Holley, electrical
-from steps.idis.profile_settings import expect_taken, refusal_of
 
 
 @then(parsers.re(r'(?P<count>\d+) items can be put on the "(?P<name>[\w-]+)"'))

@@ -17,9 +17,9 @@ from meterbench.protocols.dlms.services import Selection
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.obis import Obis
 from meterbench.specs.vocabulary import Change
+from steps.answers import expect_taken, refusal_of
 from steps.holley.declared import NUMBERS, Holley, electrical, expect_amount, numbers_in
 from steps.holley.measurements import MAXIMUM
-from steps.idis.profile_settings import expect_taken, refusal_of
 from steps.refusals import Served
 
 _NAME = r'"(?P<name>[\w-]+)"'

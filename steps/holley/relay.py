@@ -12,8 +12,8 @@ from meterbench.protocols.dlms.data import Data, DataType
 from meterbench.protocols.dlms.masks import with_bit
 from meterbench.protocols.dlms.objects import ControlState
 from meterbench.results.checks import expect
+from steps.breaker import press_button
 from steps.holley.declared import NUMBERS, Holley, numbers_in
-from steps.idis.switches import press_button
 
 _STATES = "connected|disconnected|ready for reconnection"
 _TRIGGER = "(?P<trigger>remote_disconnect|remote_reconnect|the button)"

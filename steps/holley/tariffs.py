@@ -13,10 +13,10 @@ from meterbench.clock import Clock
 from meterbench.lab.lab_file import Timeouts
 from meterbench.protocols.dlms.calendar import Calendar, Day, Season, Week
 from meterbench.results.checks import Inconclusive, expect
+from steps.answers import expect_taken, refusal_of
 from steps.holley.billing import note_billing
 from steps.holley.declared import Holley, electrical
 from steps.holley.measurements import ENERGY, RATES, counts_of
-from steps.idis.profile_settings import expect_taken, refusal_of
 
 # A rise that the rounding of two readings cannot explain.
 _CLEAR_RISE = 3
