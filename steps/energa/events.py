@@ -24,8 +24,9 @@ from steps.energa.ports import Ports
 from steps.energa.quality import usual_limits
 from steps.energa.security import exceed_login_limit, physical_port
 from steps.energa.stimuli import hold
-from steps.energa.values import OBJECTS, Table, change_setting, number, numbers_in
+from steps.energa.values import OBJECTS, Table, change_setting, number
 from steps.event_logs import LOG, log_does_not_gain, log_gains
+from steps.tables import numbers
 
 _CODES = 256
 _ALL, _NONE = "1" * _CODES, "0" * _CODES
@@ -52,13 +53,13 @@ def record_all(meter: Meter, watched_logs: WatchedLogs, log: str) -> None:
 @given(parsers.re(rf"the {LOG}'s record mask has (?P<which>only|all but) the bits (?P<codes>[\d, ]+)"))
 @when(parsers.re(rf"the {LOG}'s record mask gets (?P<which>only|all but) the bits (?P<codes>[\d, ]+)"))
 def record_some(meter: Meter, watched_logs: WatchedLogs, log: str, which: str, codes: str) -> None:
-    _set_masks(meter, log, _bits(numbers_in(codes), str(int(which == "only"))))
+    _set_masks(meter, log, _bits(numbers(codes), str(int(which == "only"))))
     watched_logs.watch(log)
 
 
 @then(parsers.re(rf"the {LOG} gains one of the events (?P<codes>[\d, ]+)"))
 def gains_one_of(watched_logs: WatchedLogs, timeouts: Timeouts, log: str, codes: str) -> None:
-    wanted = set(numbers_in(codes))
+    wanted = set(numbers(codes))
     new = watched_logs[log].await_codes(wanted.intersection, timeouts.event)
     expect(new, f"the new events of the {log} log").to_meet(
         bool(wanted & set(new)), f"one of {codes}", watched_logs[log].evidence

@@ -14,7 +14,7 @@ from meterbench.specs.vocabulary import Change
 from steps.energa.stimuli import apply
 from steps.energa.supply import Overload
 from steps.energa.values import OBJECTS, Table, amount, attribute_of, number, phases_of
-from steps.loads import carry
+from steps.mains import set_loads
 
 # Of a source and a class B meter together. These cases check what is measured where, and not how exactly.
 _TOLERANCE = 0.05
@@ -32,12 +32,12 @@ def _energies(meter: Meter) -> dict[str, int]:
 
 @when(parsers.parse("{watts:d} W and {reactive:d} var flow for {seconds:d} s"), target_fixture="gains")
 def flow_for(meter: Meter, stimuli: Stimuli, clock: Clock, watts: int, reactive: int, seconds: int) -> dict[str, int]:
-    carry(stimuli, 0, 0)
+    set_loads(stimuli, 0, 0)
     clock.sleep(5)
     before = _energies(meter)
-    carry(stimuli, watts, reactive)
+    set_loads(stimuli, watts, reactive)
     clock.sleep(seconds)
-    carry(stimuli, 0, 0)
+    set_loads(stimuli, 0, 0)
     clock.sleep(5)
     return {name: count - before[name] for name, count in _energies(meter).items()}
 
@@ -97,7 +97,7 @@ def load_phases(
     phases = phases_of(declaration)
     for phase in phases:
         apply(stimuli, f"voltage-l{phase}", str(volts))
-    carry(stimuli, watts * len(phases), reactive * len(phases))
+    set_loads(stimuli, watts * len(phases), reactive * len(phases))
     clock.sleep(10)
 
 

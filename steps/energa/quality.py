@@ -16,7 +16,8 @@ from meterbench.protocols.dlms.profile import expanded
 from meterbench.results.checks import expect
 from steps.energa.profiles import column_of
 from steps.energa.stimuli import apply, hold
-from steps.energa.values import OBJECTS, number, numbers_in, phases_of, set_number
+from steps.energa.values import OBJECTS, number, phases_of, set_number
+from steps.tables import numbers
 
 _KINDS = ("sag-1", "sag-2", "no-voltage", "swell")
 _THRESHOLDS = dict(zip(_KINDS, (1000, 2000, 5000, 1000), strict=True))
@@ -80,7 +81,7 @@ def voltage_log_gains(
     wanted = {name: codes for name, codes in (("counted", counted), ("printed", printed)) if name in numberings}
 
     def fitting(new: list[int]) -> set[str]:
-        rests = ((name, iter(new), numbers_in(codes)[: len(phases_of(declaration))]) for name, codes in wanted.items())
+        rests = ((name, iter(new), numbers(codes)[: len(phases_of(declaration))]) for name, codes in wanted.items())
         return {name for name, rest, codes in rests if all(code in rest for code in codes)}
 
     log = watched_logs["voltage"]

@@ -12,8 +12,9 @@ from meterbench.protocols.dlms.data import Data, double_long_unsigned, integer
 from meterbench.protocols.dlms.services import AccessResult, ActionOutcome, ActionRequest
 from meterbench.results.checks import NotApplicable, expect
 from steps.energa.ports import put_han_on_usb
-from steps.energa.values import OBJECTS, numbers_in
+from steps.energa.values import OBJECTS
 from steps.refusals import expect_refusal
+from steps.tables import numbers
 
 _PIECE = 500
 _ATTEMPTS = {
@@ -38,20 +39,20 @@ def empty_queue(request: pytest.FixtureRequest, meter: Meter, clock: Clock, name
 @given(parsers.parse("its sender has enqueued the messages {ids} of {size:d} bytes"))
 @then(parsers.parse("its sender can enqueue the messages {ids} of {size:d} bytes"))
 def enqueue_all(queue: MessageQueue, clock: Clock, timeouts: Timeouts, ids: str, size: int) -> None:
-    for each in numbers_in(ids):
+    for each in numbers(ids):
         result = queue.enqueue(Message.sample(each, size))
         expect(result, f"the result for message {each}").to_be(AccessResult.SUCCESS, queue.meter.last_exchange)
     if queue.spec.name == "request-queue":
         clock.sleep(timeouts.quiet)
         last = queue.read("last_enqueued_message_id").integer
-        if last == numbers_in(ids)[-1] and not queue.messages():
+        if last == numbers(ids)[-1] and not queue.messages():
             raise NotApplicable("the meter takes the requests out of this queue by itself")
 
 
 @then(parsers.parse("its taker reads the messages {ids} of {size:d} bytes, in that order"))
 def queue_holds(queue: MessageQueue, ids: str, size: int) -> None:
     held, evidence = queue.messages(), queue.meter.last_exchange
-    expect([each.id for each in held], "the ids in the queue").to_be(numbers_in(ids), evidence)
+    expect([each.id for each in held], "the ids in the queue").to_be(numbers(ids), evidence)
     changed = [each.id for each in held if each != Message.sample(each.id, size)]
     expect(changed, "the messages whose payload changed").to_be([], evidence)
 

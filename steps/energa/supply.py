@@ -20,8 +20,9 @@ from meterbench.protocols.dlms.objects import ControlState
 from meterbench.protocols.dlms.services import ActionRequest
 from meterbench.results.checks import expect
 from steps.energa.stimuli import hold
-from steps.energa.values import OBJECTS, numbers_in, set_number
+from steps.energa.values import OBJECTS, set_number
 from steps.refusals import expect_refusal
+from steps.tables import numbers
 
 _STATE = "connected|disconnected|ready for reconnection"
 _QUARTER = timedelta(minutes=15)
@@ -91,7 +92,7 @@ def limits_are(meter: Meter, passive: PassiveSettings, watts: str) -> None:
 
 
 def _four(watts: str) -> list[int]:
-    return (numbers_in(watts.removesuffix(" W")) * 4)[:4]
+    return (numbers(watts) * 4)[:4]
 
 
 @when(parsers.parse("the client writes the passive limits {watts}, and has them activated"))

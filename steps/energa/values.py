@@ -17,6 +17,7 @@ from meterbench.results.gathering import Findings
 from meterbench.specs.obis import Attribute
 from meterbench.specs.object_model import object_model
 from meterbench.specs.vocabulary import Change
+from steps.tables import numbers
 
 OBJECTS = object_model("energa")
 Table = list[list[str]]
@@ -30,10 +31,6 @@ def attribute_of(reference: str) -> Attribute:
 
 def names_in(text: str) -> list[str]:
     return [each.strip() for each in text.replace(" and ", ",").split(",") if each.strip()]
-
-
-def numbers_in(text: str) -> list[int]:
-    return [int(each) for each in names_in(text)]
 
 
 def number(meter: Meter, reference: str) -> int:
@@ -134,7 +131,7 @@ def display_takes(meter: Meter, name: str, count: int) -> None:
 @then(parsers.parse('"{reference}" takes each of {values}'))
 def takes_numbers(meter: Meter, reference: str, values: str) -> None:
     attribute = attribute_of(reference)
-    for value in numbers_in(values):
+    for value in numbers(values):
         expect_taken(meter, attribute, Data(meter.get(attribute).type, value))
 
 

@@ -10,8 +10,9 @@ from meterbench.clock import Clock
 from meterbench.protocols.dlms.date_time import DateTime
 from meterbench.protocols.dlms.daylight_saving import ClockZone
 from meterbench.results.checks import Inconclusive, expect
-from steps.holley.declared import NUMBERS, numbers_in
+from steps.holley.declared import NUMBERS
 from steps.mains import Mains
+from steps.tables import numbers
 
 # What a jump of the clock sets off has happened by then.
 _SETTLE_SECONDS, _LEAD_SECONDS = 5, 20
@@ -65,7 +66,7 @@ def _status_bits(meter: Meter) -> list[int]:
 @then(parsers.re(f"the clock's status has (?P<share>one|none) of the bits (?P<bits>{NUMBERS})"))
 def status_has(meter: Meter, share: str, bits: str) -> None:
     got = _status_bits(meter)
-    held = bool(set(got) & set(numbers_in(bits))) == (share == "one")
+    held = bool(set(got) & set(numbers(bits))) == (share == "one")
     expect(got, "the bits of the clock's status").to_meet(held, f"{share} of {bits}", meter.last_exchange)
 
 

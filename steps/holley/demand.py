@@ -9,8 +9,9 @@ from meterbench.clients.quantities import DEMAND_REGISTER
 from meterbench.protocols.dlms.date_time import DateTime
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.obis import Attribute
-from steps.holley.declared import NUMBERS, Holley, electrical, expect_amount, numbers_in
+from steps.holley.declared import NUMBERS, Holley, electrical, expect_amount
 from steps.holley.measurements import MAXIMUM, NOISE
+from steps.tables import numbers
 
 _DEMAND = 4
 _QUANTITIES = f"(?P<quantities>{NUMBERS})"
@@ -26,7 +27,7 @@ def _demand_attribute(holley: Holley, quantity: int, number: int) -> Attribute:
 
 @then(parsers.re(rf"each of the demands {_QUANTITIES} has one period of (?P<seconds>\d+) s"))
 def demands_have_period(holley: Holley, quantities: str, seconds: str) -> None:
-    for quantity in numbers_in(quantities):
+    for quantity in numbers(quantities):
         places = [_demand_attribute(holley, quantity, each) for each in (_NUMBER_OF_PERIODS, _PERIOD)]
         got = [holley.meter.get(each).integer for each in places]
         expect(got, f"the periods of {places[0].obis}").to_be([1, int(seconds)], holley.meter.last_exchange)

@@ -12,8 +12,9 @@ from meterbench.protocols.dlms.data import Data
 from meterbench.protocols.dlms.initiate import Conformance
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.obis import Obis
-from steps.holley.declared import NUMBERS, Holley, electrical, expect_amount, numbers_in
-from steps.loads import carry
+from steps.holley.declared import NUMBERS, Holley, electrical, expect_amount
+from steps.mains import set_loads
+from steps.tables import numbers
 
 ENERGY, MAXIMUM, _INSTANT = 8, 6, 7
 RATES = range(1, 9)
@@ -54,11 +55,16 @@ def counts_of(holley: Holley, codes: list[Obis]) -> Counts:
     return counts
 
 
+@step(parsers.parse("the meter carries {watts:d} W and {reactive:d} var"))
+def carry(stimuli: Stimuli, watts: int, reactive: int) -> None:
+    set_loads(stimuli, watts, reactive)
+
+
 @step(parsers.parse("the meter has carried {watts:d} W and {reactive:d} var for {seconds:d} s, and then nothing"))
 def carry_for(stimuli: Stimuli, clock: Clock, watts: int, reactive: int, seconds: int) -> None:
-    carry(stimuli, watts, reactive)
+    set_loads(stimuli, watts, reactive)
     clock.sleep(seconds)
-    carry(stimuli, 0, 0)
+    set_loads(stimuli, 0, 0)
 
 
 @when(parsers.parse("the meter carries 6000 VA in each quadrant for {seconds:d} s"))
@@ -83,7 +89,7 @@ def totals_have_risen(
     holley: Holley, clock: Clock, noted_counts: Counts, quantities: str, rise: str, unit: str
 ) -> None:
     clock.sleep(_SETTLE_SECONDS)
-    for code in (electrical(each, ENERGY) for each in numbers_in(quantities)):
+    for code in (electrical(each, ENERGY) for each in numbers(quantities)):
         value, size = holley.quantities.amount(code, unit)
         got = Amount(value - noted_counts.pop(code) * size, size)
         expect_amount(holley.meter, got, int(rise), f"the rise of {code}", unit)
@@ -104,7 +110,7 @@ def others_stood_still(holley: Holley, noted_counts: Counts) -> None:
     )
 )
 def rate_alone_has_risen(holley: Holley, noted_counts: Counts, quantities: str, kind: str, rate: str) -> None:
-    for quantity in numbers_in(quantities):
+    for quantity in numbers(quantities):
         now = counts_of(holley, [electrical(quantity, _PROCESSING[kind], each) for each in (0, *RATES)])
         moved = [
             f"{code[4]}{'+' if now[code] > noted_counts[code] else '-'}"
@@ -122,7 +128,7 @@ def instantaneous_values_are(holley: Holley, clock: Clock, quantities: str, amou
     clock.sleep(_SETTLE_SECONDS)
     wanted = float(amount)
     margin = NOISE if not wanted else wanted / 50 if unit in ("V", "Hz") else -1
-    for code in (electrical(each, _INSTANT) for each in numbers_in(quantities)):
+    for code in (electrical(each, _INSTANT) for each in numbers(quantities)):
         value, size = holley.quantities.amount(code, unit or "")
         # Meters differ in whether an exported power or a power factor has a sign.
         expect_amount(holley.meter, Amount(abs(value), size), wanted, str(code), unit or "", margin)

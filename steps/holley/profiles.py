@@ -18,9 +18,10 @@ from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.obis import Obis
 from meterbench.specs.vocabulary import Change
 from steps.answers import expect_taken, refusal_of
-from steps.holley.declared import NUMBERS, Holley, electrical, expect_amount, numbers_in
+from steps.holley.declared import NUMBERS, Holley, electrical, expect_amount
 from steps.holley.measurements import MAXIMUM
 from steps.refusals import Served
+from steps.tables import numbers
 
 _NAME = r'"(?P<name>[\w-]+)"'
 # A longer buffer would take minutes on a slow link.
@@ -177,7 +178,7 @@ def status_has_bits(holley: Holley, tail: ProfileTail, clock: Clock, share: str,
         raise Inconclusive(f"{tail.spec.name} has gained no entry in a whole capture period")
     _, position = _column_of(holley, tail, f"{tail.spec.name}-status")
     statuses = [row.values[position].integer for row in new]
-    mask = sum(1 << bit for bit in numbers_in(bits))
+    mask = sum(1 << bit for bit in numbers(bits))
     matches = [status & mask == (mask if share == "each" else 0) for status in statuses]
     expect([f"0x{each:02X}" for each in statuses], "the statuses").to_meet(
         (any if share == "each" else all)(matches), f"{share} of the bits {bits}", holley.meter.last_exchange

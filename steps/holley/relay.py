@@ -13,7 +13,8 @@ from meterbench.protocols.dlms.masks import with_bit
 from meterbench.protocols.dlms.objects import ControlState
 from meterbench.results.checks import expect
 from steps.breaker import press_button
-from steps.holley.declared import NUMBERS, Holley, numbers_in
+from steps.holley.declared import NUMBERS, Holley
+from steps.tables import numbers
 
 _STATES = "connected|disconnected|ready for reconnection"
 _TRIGGER = "(?P<trigger>remote_disconnect|remote_reconnect|the button)"
@@ -83,7 +84,7 @@ def trigger_relay(holley: Holley, relay: Relay, stimuli: Stimuli, clock: Clock, 
 def transition_holds(
     holley: Holley, relay: Relay, stimuli: Stimuli, clock: Clock, modes: str, trigger: str, start: str, end: str
 ) -> None:
-    for mode in numbers_in(modes):
+    for mode in numbers(modes):
         prepare_relay(relay, start, str(mode))
         mode_is(relay, mode)
         trigger_relay(holley, relay, stimuli, clock, trigger)
