@@ -23,8 +23,10 @@ from meterbench.protocols.dlms.profile import expanded
 from meterbench.protocols.stg.messages import Message
 from meterbench.results.checks import CaseLog, CheckFailed, Inconclusive, logging_to
 from meterbench.runner.concentrator_rig import start_concentrator
+from meterbench.runner.neighbours import start_neighbours
 from meterbench.runner.rig import Rig
 from meterbench.specs.dtc import METER_OBJECTS
+from meterbench.specs.obis import Attribute, Obis
 from meterbench.specs.vocabulary import Change
 from meterbench.transports.link import LinkSettings
 from meterbench.transports.trace import Exchange, Trace
@@ -172,6 +174,18 @@ def test_what_the_quick_comparison_takes_the_strict_one_takes(site):
                 part.fields["Magn"] = "1000"
             outcomes.add((are_exact(meter, layout, rows, [part], concentrator.zone), strict(part)))
     assert outcomes == {(True, True), (False, True), (False, False)}
+
+
+def test_no_two_neighbours_have_the_same_id_or_rows(rig):
+    profile, now, seen = METER_OBJECTS["load-profile"], rig.clock.now(), []
+    neighbours = start_neighbours(rig, DEVICE, with_faults=True)
+    for name, access in neighbours.items():
+        with closing(Meter(access, Changes(()))) as meter:
+            rows = meter.rows(profile, meter.layout(profile), now - 24 * HOUR, now)
+            serial = meter.get(Attribute(1, Obis.parse("0.0.96.1.0.255"), 2)).octets
+        assert (len(rows), serial) == (96, name[3:].encode())
+        seen += [repr([each.value for row in rows[at : at + 4] for each in row.values[1:]]) for at in (0, 92)]
+    assert len(set(seen)) == 2 * len(neighbours) == 40
 
 
 def test_a_neighbour_is_a_plain_meter():

@@ -1,6 +1,6 @@
 """New meters for the virtual clock, copied from one that has already lived through its history."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from meterbench.clock import Clock, VirtualClock
 from meterbench.emulators.faults import FAULTS
@@ -32,6 +32,20 @@ def new_meter(
     pattern = _PATTERNS.get(key, (device, None))[1] or _pattern_of(device, key[1])
     _PATTERNS[key] = device, pattern
     return pattern.copy(clock)
+
+
+def meter_series(device: Device, clock: Clock, own_seconds: float) -> Callable[[str], EmulatedMeter]:
+    """Makes meters of one kind, by id. They may share their history but for the last `own_seconds`."""
+    if not isinstance(clock, VirtualClock):
+        return lambda meter_id: EmulatedMeter(device.model_copy(update={"id": meter_id}), clock)
+    pattern = _pattern_of(device, clock.now() - own_seconds)
+
+    def numbered(meter_id: str) -> EmulatedMeter:
+        meter = pattern.copy(clock)
+        meter.renumber(meter_id)
+        return meter
+
+    return numbered
 
 
 def _pattern_of(device: Device, start: float) -> MeterPattern:
