@@ -59,6 +59,8 @@ def run(meters: int) -> Run:
 
 
 def measure(sizes: Sequence[int] = _SIZES) -> list[Figure]:
+    # The first run of changed code also compiles it.
+    run(sizes[0])
     least, small, large = map(run, sizes)
     below, above = small.cost_of_a_meter(least), large.cost_of_a_meter(small)
     costs = [f"{seconds * 1e3:.0f} ms and {size:.2f} MB" for seconds, size in (below, above)]
