@@ -1,11 +1,9 @@
 """Runs the benchmarks that are named, or all but `luck`, and prints the table of docs/speed.md."""
 
-import importlib
 import os
 import platform
+import subprocess
 import sys
-
-from benchmarks.figures import show
 
 BENCHMARKS = (
     "decode_profile",
@@ -24,6 +22,7 @@ if __name__ == "__main__":
     if unknown := [name for name in chosen if name not in BENCHMARKS]:
         sys.exit(f"there is no benchmark {unknown[0]}; there are {', '.join(BENCHMARKS)}")
     print(f"{os.cpu_count()} cores, {platform.machine()}, {platform.system()}, Python {platform.python_version()}\n")
-    print("| Work | Measured | Target | |\n|---|---|---|---|")
+    print("| Work | Measured | Target | |\n|---|---|---|---|", flush=True)
     for name in chosen:
-        show(importlib.import_module(f"benchmarks.{name}").measure())
+        # A process of its own, since a child's peak memory counts from its parent's.
+        subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)

@@ -2,7 +2,7 @@
 
 from benchmarks.figures import Figure, show
 from benchmarks.idis_lab import idis_lab
-from benchmarks.processes import METERBENCH, Finished, cases_in, finish, scratch_folder
+from benchmarks.processes import METERBENCH, Finished, finish, scratch_folder
 
 _FEW, _FACTOR = 2, 10
 
@@ -11,7 +11,8 @@ def _run(meters: int) -> tuple[int, Finished]:
     with scratch_folder() as folder:
         lab, out = idis_lab(folder, meters), folder / "run"
         finished = finish(*METERBENCH, "run", "--lab", lab, "--suite", "readonly", "-n", "1", "--out", out)
-        return sum(bool(case["traffic"]) for case in cases_in(out)), finished
+        # Reading the record would raise this process's peak, from which that of the next run counts.
+        return len(list(out.glob("allure-results/*-result.json"))), finished
 
 
 def measure() -> list[Figure]:

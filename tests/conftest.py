@@ -76,6 +76,17 @@ def bench(tmp_path):
     return run
 
 
+def lab_with(tmp_path, *names, change=("", "")):
+    """The emulated lab, with these devices alone."""
+    text = (PROJECT / "lab_config" / "emulated.toml").read_text().replace(*change)
+    head, *devices = text.replace('"declarations/', f'"{PROJECT.as_posix()}/lab_config/declarations/').split(
+        "[devices."
+    )
+    chosen = (device for device in devices if device.partition("]")[0] in names)
+    (tmp_path / "lab.toml").write_text("[devices.".join([head, *chosen]))
+    return "--lab", "lab.toml"
+
+
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return probe.getsockname()[1]

@@ -5,7 +5,7 @@ import shlex
 import sys
 
 import pytest
-from conftest import PROJECT
+from conftest import PROJECT, lab_with
 from lxml import etree, html
 
 from meterbench.results import html as html_report
@@ -24,17 +24,6 @@ def test_a_fault_is_shown_as_the_readme_shows_it_and_its_rerun_line_works(bench)
     assert (done.status, done.record["verdict"], "Traceback" in done.out) == (1, "fail", False)
     assert failure in (PROJECT / "README.md").read_text()
     assert bench(*shlex.split(failure.split("rerun")[1])[1:]).status == 1
-
-
-def lab_with(tmp_path, *names, change=("", "")):
-    """The emulated lab, with these devices alone."""
-    text = (PROJECT / "lab_config" / "emulated.toml").read_text().replace(*change)
-    head, *devices = text.replace('"declarations/', f'"{PROJECT.as_posix()}/lab_config/declarations/').split(
-        "[devices."
-    )
-    chosen = (device for device in devices if device.partition("]")[0] in names)
-    (tmp_path / "lab.toml").write_text("[devices.".join([head, *chosen]))
-    return "--lab", "lab.toml"
 
 
 def test_all_reports_of_a_run_agree(bench, tmp_path):
