@@ -55,7 +55,7 @@ def test_a_copy_lives_as_a_new_meter_does_and_leaves_the_next_copy_untouched(nam
 
 
 def test_a_case_names_the_one_whose_answers_it_uses(bench, tmp_path):
-    types, rights = bench("run", *lab_with(tmp_path, "dlms-meter"), *SWEEPS).record["cases"]
+    types, rights = bench("run", *lab_with(tmp_path, "idis-basic"), *SWEEPS).record["cases"]
     assert (types["recalled_from"], rights["recalled_from"]) == ([], [types["id"]])
     assert rights["traffic"]["received"] < types["traffic"]["received"] / 4
 
@@ -65,14 +65,15 @@ def test_a_case_names_the_one_whose_answers_it_uses(bench, tmp_path):
     [("secret-can-be-read", ["pass", "fail"], True), ("scaler-is-unsigned", ["fail", "pass"], False)],
 )
 def test_a_fault_shows_through_recalled_answers_and_a_fail_forgets_them(bench, tmp_path, fault, verdicts, recalls):
-    cases = bench("run", *lab_with(tmp_path, "dlms-meter"), *SWEEPS, "--fault", fault).record["cases"]
+    cases = bench("run", *lab_with(tmp_path, "idis-basic"), *SWEEPS, "--fault", fault).record["cases"]
     assert ([case["verdict"] for case in cases], bool(cases[1]["recalled_from"])) == (verdicts, recalls)
 
 
 def test_a_case_that_changes_something_ends_the_sharing(bench, tmp_path):
-    only = ("dlms-object-list", "dlms-set", "dlms-sweep-types[management]")
-    done = bench("run", *lab_with(tmp_path, "dlms-meter"), *(f"--only={each}" for each in only))
-    assert [(case["id"], case["recalled_from"]) for case in done.record["cases"]] == [(each, []) for each in only]
+    only = ("dlms-declared-names", "dlms-set-blocks", "dlms-sweep-types[management]")
+    done = bench("run", *lab_with(tmp_path, "idis-basic"), *(f"--only={each}" for each in only))
+    cases = [(case["id"], case["verdict"], case["recalled_from"]) for case in done.record["cases"]]
+    assert cases == [(each, "pass", []) for each in only]
 
 
 def test_the_traffic_of_a_case_is_that_of_its_trace(bench, tmp_path):
