@@ -47,7 +47,7 @@ def measure(days: int = DAYS) -> list[Figure]:
     with served_meter(days) as served, logging_to(CaseLog()):
         if not gurux_peer.agrees(read_by_gurux(served), read_and_judge(served, days)):
             raise AssertionError("the two clients read different entries")
-        ours, theirs = best_times(lambda: read_and_judge(served, days), lambda: read_by_gurux(served), rounds=3)
+        ours, theirs = best_times(lambda: read_and_judge(served, days), lambda: read_by_gurux(served), rounds=2)
     work = f"Read and judge {days} days of {len(CHANNELS)} channels, ciphered"
     measured = f"{ours:.2f} s; gurux-dlms reading them {theirs:.2f} s; {theirs / ours:.1f} times"
     return [Figure(work, measured, f"{_TARGET} times gurux-dlms", theirs >= _TARGET * ours)]

@@ -2,14 +2,13 @@
 
 import contextlib
 import secrets
-from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import TypeVar
+from dataclasses import replace
 
 from meterbench.clients.carrier import Carrier
 from meterbench.clients.counters import InvocationCounter
-from meterbench.clients.errors import DeviceError, Refused, Violation
-from meterbench.clients.errors import require_sound as require_sound
+from meterbench.clients.credentials import MAX_RECEIVE_SIZE, PROPOSED_SERVICES, Credentials, Proposal
+from meterbench.clients.errors import DeviceError, Violation, require_sound
+from meterbench.clients.reply import REFUSALS, Reply
 from meterbench.protocols.dlms import apdu, security
 from meterbench.protocols.dlms.acse import (
     AUTHENTICATION_UNIT,
@@ -30,100 +29,25 @@ from meterbench.protocols.dlms.initiate import (
     InitiateResponse,
 )
 from meterbench.protocols.dlms.layout import Apdu
-from meterbench.protocols.dlms.reader import ENCODING_RULE
 from meterbench.protocols.dlms.security import SECURITY_RULE, Ciphered, Keys, Protection, SecurityError
 from meterbench.protocols.dlms.services import ExceptionResponse, ServiceError, StateError
-from meterbench.protocols.findings import Finding
-from meterbench.specs.obis import Attribute, Obis
 from meterbench.transports.errors import LinkError
 from meterbench.transports.link import Link
 from meterbench.transports.schemes import traits_of
 from meterbench.transports.trace import Entry, Exchange, masked
 
+__all__ = [
+    "CLIENT_TITLE",
+    "MAX_RECEIVE_SIZE",
+    "PROPOSED_SERVICES",
+    "Association",
+    "Credentials",
+    "Proposal",
+    "Reply",
+    "require_sound",
+]
+
 CLIENT_TITLE = b"MBHBENCH"
-MAX_RECEIVE_SIZE = 1224
-PROPOSED_SERVICES = (
-    Conformance.GET
-    | Conformance.SET
-    | Conformance.ACTION
-    | Conformance.SELECTIVE_ACCESS
-    | Conformance.MULTIPLE_REFERENCES
-    | Conformance.BLOCK_TRANSFER_WITH_GET
-    | Conformance.BLOCK_TRANSFER_WITH_SET
-    | Conformance.BLOCK_TRANSFER_WITH_ACTION
-)
-# A shorter password would also be found in bytes that have nothing to do with it.
-_SHORTEST_HIDDEN = 6
-_REFUSALS = (ExceptionResponse, ConfirmedServiceError)
-_Expected = TypeVar("_Expected", bound=Apdu)
-
-
-@dataclass(frozen=True)
-class Proposal:
-    """What a client asks for in its AARQ, and which kind of ciphering it then uses."""
-
-    services: Conformance = PROPOSED_SERVICES
-    max_pdu_size: int = MAX_RECEIVE_SIZE
-    general_ciphering: bool = False
-    dedicated_key: bool = False
-
-
-@dataclass(frozen=True)
-class Credentials:
-    """One client of a meter. `counter` is where the public client can read the meter's receive counter."""
-
-    address: int
-    mechanism: Mechanism = Mechanism.NONE
-    protection: Protection = Protection.NONE
-    password: bytes | None = field(default=None, repr=False)
-    keys: Keys | None = None
-    counter: Attribute | None = None
-    proposal: Proposal = Proposal()
-    master_key: bytes | None = field(default=None, repr=False)
-    spare_key: bytes | None = field(default=None, repr=False)
-    broadcast_key: bytes | None = field(default=None, repr=False)
-    broadcast_counter: Attribute | None = None
-    # Clients that name the same security setup share its keys and its policy.
-    security_setup: Obis | None = None
-    pre_established: bool = False
-
-    @property
-    def uses_keys(self) -> bool:
-        return self.mechanism is Mechanism.HLS_GMAC or bool(self.protection)
-
-    @cached_property
-    def secrets(self) -> tuple[bytes, ...]:
-        """Those that can be told from other bytes, and so be hidden."""
-        keys = (self.keys.encryption, self.keys.authentication) if self.keys else ()
-        held = (self.password, self.master_key, self.spare_key, self.broadcast_key, *keys)
-        return tuple(each for each in held if each and len(each) >= _SHORTEST_HIDDEN)
-
-    def as_pre_established(self, address: int) -> "Credentials":
-        """A client that has this one's keys and policy, and sends no AARQ."""
-        return replace(self, address=address, mechanism=Mechanism.NONE, password=None, pre_established=True)
-
-
-@dataclass(slots=True)
-class Reply:
-    message: Apdu | None
-    findings: list[Finding]
-    exchange: Exchange
-    # The protected message in which `message` came.
-    envelope: Ciphered | None = None
-
-    def expecting(self, *kinds: type[_Expected]) -> _Expected:
-        """The message, if it is of one of these kinds. Its findings are left to the caller."""
-        if isinstance(self.message, kinds):
-            return self.message
-        if isinstance(self.message, _REFUSALS):
-            raise Refused(f"the meter answered with {self.message}", self.exchange)
-        self.require_sound()
-        got = self.message.service if self.message else "nothing readable"
-        raise Violation(ENCODING_RULE, kinds[0].service, got, self.exchange)
-
-    def require_sound(self) -> None:
-        if self.findings:
-            require_sound(self.findings, self.exchange)
 
 
 def _says_already_open(message: Apdu | None) -> bool:
@@ -330,7 +254,7 @@ class Association:
 
     def _open_protection(self, reply: Reply) -> Reply:
         agreed, message = self.credentials.protection, reply.message
-        if not agreed or message is None or isinstance(message, _REFUSALS):
+        if not agreed or message is None or isinstance(message, REFUSALS):
             return reply
         reply.require_sound()
         if not isinstance(message, Ciphered) or agreed not in message.protection:

@@ -1,4 +1,4 @@
-"""gurux-dlms as a client. No other module imports it: it is GPL-2.0-only, and is loaded only when a case needs it."""
+"""gurux-dlms as a client. It is GPL-2.0-only, so the package imports it here alone, and only when a case needs it."""
 
 import contextlib
 import io

@@ -68,8 +68,8 @@ class EventLoop:
         gate, caller = self._gate, threading.get_ident()
         if not gate or self._holder == caller or not self._turn.acquire(timeout=_TURN_SECONDS):
             return write(*arguments)
-        self._holder = caller
         try:
+            self._holder = caller
             if not self._running:
                 return write(*arguments)
             gate.shut()
