@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
+from functools import lru_cache
 from struct import Struct
 from typing import Self
 
@@ -40,6 +41,7 @@ class DateTime:
     status: int = UNSPECIFIED
 
     @classmethod
+    @lru_cache(maxsize=4096)
     def at(cls, moment: float, zone: tzinfo) -> Self:
         local = datetime.fromtimestamp(int(moment), zone)
         deviation = -int((local.utcoffset() or timedelta()).total_seconds()) // 60

@@ -41,6 +41,10 @@ class ClockZone(tzinfo):
         rule = (DateTime.from_data(begin), DateTime.from_data(end))
         return cls(time_zone.integer, *rule, shift.integer, bool(enabled.of(DataType.BOOLEAN).value))
 
+    def __hash__(self) -> int:
+        """Each reading of the clock looks the zone up, and its dates are dear to hash."""
+        return hash((self.time_zone, self.begin.month, self.end.month, self.enabled))
+
     def attributes(self) -> dict[str, Data]:
         rule = (self.begin.to_data(), self.end.to_data(), integer(self.shift), boolean(self.enabled))
         return dict(zip(ZONE_ATTRIBUTES, (Data(DataType.LONG, self.time_zone), *rule), strict=True))
@@ -67,10 +71,8 @@ class ClockZone(tzinfo):
 
     def next_change(self, after: float) -> float | None:
         """When daylight saving next begins or ends, in POSIX time."""
-        year = datetime.fromtimestamp(after, UTC).year
-        changes = (change for each in (year, year + 1) for change in _changes(self, each))
-        moments = (change.replace(tzinfo=UTC).timestamp() + 60 * self.time_zone for change in changes)
-        return min((moment for moment in moments if moment > after), default=None)
+        moments = _moments_of_change(self, datetime.fromtimestamp(after, UTC).year)
+        return next((moment for moment in moments if moment > after), None)
 
     def _is_summer(self, normal: datetime) -> bool:
         if not (changes := _changes(self, normal.year)):
@@ -86,6 +88,13 @@ def _changes(zone: ClockZone, year: int) -> tuple[datetime, ...]:
     if zone.enabled and begin and end and begin.year == end.year == year:
         return begin, end - timedelta(minutes=zone.shift)
     return ()
+
+
+@lru_cache(maxsize=256)
+def _moments_of_change(zone: ClockZone, year: int) -> list[float]:
+    """In this year and the next, in order."""
+    changes = (change for each in (year, year + 1) for change in _changes(zone, each))
+    return sorted(change.replace(tzinfo=UTC).timestamp() + 60 * zone.time_zone for change in changes)
 
 
 @lru_cache(maxsize=32)

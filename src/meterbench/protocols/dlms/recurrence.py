@@ -3,6 +3,7 @@
 from calendar import monthrange
 from collections.abc import Iterator
 from datetime import MAXYEAR, MINYEAR, date, datetime, time, tzinfo
+from functools import lru_cache
 from struct import Struct
 from typing import NamedTuple
 
@@ -49,6 +50,7 @@ class DatePattern(NamedTuple):
                 if MINYEAR < year < MAXYEAR and ((year - first.year) * 12 + month - first.month) * step >= 0:
                     yield from (day for day in self._days_in(year, month)[::step] if (day - first).days * step >= 0)
 
+    @lru_cache(maxsize=4096)  # noqa: B019
     def _days_in(self, year: int, month: int) -> list[date]:
         if self.year not in (ANY_YEAR, year) or self.month not in (UNSPECIFIED, month):
             return []
@@ -89,6 +91,7 @@ class TimePattern(NamedTuple):
     def to_data(self) -> Data:
         return octet_string(bytes(self))
 
+    @lru_cache(maxsize=256)  # noqa: B019
     def times(self) -> list[time]:
         """In order. There are none if a field is out of range."""
         second = 0 if self.second == UNSPECIFIED else self.second
@@ -120,6 +123,7 @@ class Recurrence(NamedTuple):
     def is_blank(self) -> bool:
         return self.days == DatePattern() and set(self.time_of_day[:3]) == {UNSPECIFIED}
 
+    @lru_cache(maxsize=4096)  # noqa: B019
     def after(self, wall: datetime) -> datetime | None:
         return next((each for each in self._occurrences(wall, 1) if each > wall), None)
 
