@@ -50,7 +50,7 @@ def compare(form: str, buffer: Data) -> Figure:
     content = encoded(buffer)
     if axdr.decode(content) != (buffer, []) or not gurux_peer.agrees(gurux_peer.decode(content), buffer):
         raise AssertionError(f"the two decoders do not both give the rows of the {form}")
-    ours, theirs = best_times(partial(axdr.decode, content), partial(gurux_peer.decode, content), rounds=5)
+    ours, theirs = best_times(partial(axdr.decode, content), partial(gurux_peer.decode, content), rounds=9)
     measured = f"{ours * 1000:.1f} ms; gurux-dlms {theirs * 1000:.0f} ms; {theirs / ours:.1f} times"
     work = f"Decode a load profile of {len(buffer.items):,} rows, as {form}"
     return Figure(work, measured, f"{_TARGET} times gurux-dlms", theirs >= _TARGET * ours)

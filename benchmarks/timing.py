@@ -4,10 +4,18 @@ import gc
 import time
 from collections.abc import Callable
 
+# All rivals get the collector as the command line sets it.
+_ALLOCATIONS = 50_000
+
 
 def best_times(*rivals: Callable[[], object], rounds: int) -> list[float]:
     """The shortest wall-clock time of each, in seconds."""
-    laps = [[_lap(rival) for rival in rivals] for _ in range(rounds)]
+    usual = gc.get_threshold()
+    gc.set_threshold(_ALLOCATIONS)
+    try:
+        laps = [[_lap(rival) for rival in rivals] for _ in range(rounds)]
+    finally:
+        gc.set_threshold(*usual)
     return [min(times) for times in zip(*laps, strict=True)]
 
 
