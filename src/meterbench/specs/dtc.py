@@ -21,9 +21,9 @@ ERROR_PAIRS = frozenset(
 TARIFF_FIELDS = tuple(f"{stem}a" for stem in load("dtc_fields")["quantities"])
 
 if TYPE_CHECKING:
-    from meterbench.specs.object_model import ObjectModel
+    from meterbench.specs.object_model import ObjectSpec
 
-    METER_OBJECTS: ObjectModel
+    METER_OBJECTS: dict[str, ObjectSpec]
 else:
 
     def __getattr__(name: str) -> object:
