@@ -1,6 +1,7 @@
 """A user's own profile, and its table of objects."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -31,6 +32,18 @@ def test_the_example_runs_on_workers_and_reaches_the_reports(folder):
     cases = json.loads((folder / "out" / "results.json").read_text())["cases"]
     assert {(case["profile"], case["verdict"]) for case in cases} == {("acme", "pass"), ("dlms", "pass")}
     assert "Each opening is counted once" in (folder / "out" / "report.html").read_text()
+
+
+def test_what_the_model_calls_unsafe_is_not_written(folder):
+    with (folder / "acme" / "objects.toml").open("a") as file:
+        file.write('active-import = { unsafe = ["value"] }\n')
+    only = ("--only", "ACME-3.2", "--only", "dlms-sweep-write-rights[management]")
+    done = meterbench(folder, "run", *only, "--out", "out")
+    assert done.returncode == 0, done.stdout + done.stderr
+    cases = json.loads((folder / "out" / "results.json").read_text())["cases"]
+    traces = [(folder / "out" / case["trace"]).read_text() for case in cases if "[management]" in case["id"]]
+    written = [set(re.findall(r"SET 1\.0\.1\.8\.0\.255.* attribute (\d)", trace)) for trace in traces]
+    assert written == [{"1", "3"}, {"1", "3"}]
 
 
 def test_the_example_is_listed_covered_and_proven(folder):
