@@ -17,6 +17,7 @@ from meterbench.emulators.meter.wrapper_layer import WrapperLayer
 from meterbench.lab.hosts import Host
 from meterbench.lab.lab_file import read_lab
 from meterbench.lab.wiring import sharing_groups
+from meterbench.runner.custody import Custody
 from meterbench.runner.host_calls import call_on
 from meterbench.runner.hosts import check_hosts, describe
 from meterbench.runner.plan import RunOptions, make_plan
@@ -56,6 +57,20 @@ def write_lab(folder, *devices, head=""):
 def test_devices_that_share_anything_take_turns(tmp_path, first, second, shared):
     groups = sharing_groups(read_lab(write_lab(tmp_path, first, second)).devices)
     assert groups == ([["m0", "m1"]] if shared else [["m0"], ["m1"]])
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("hdlc+serial://COM3", "optical:///com3"),
+        ("hdlc+serial:///dev/tty-absent", "optical://dev/tty-absent"),
+        ("hdlc+serial:///dev/tty-absent", "hdlc+serial:///dev/tty%2Dabsent"),
+    ],
+)
+def test_a_second_run_cannot_hold_a_serial_port_under_another_spelling(tmp_path, first, second):
+    labs = [read_lab(write_lab(tmp_path, [link])) for link in (first, second)]
+    with Custody(labs[0]), pytest.raises(UsageError, match="another run holds"), Custody(labs[1]):
+        pass
 
 
 def test_a_bus_goes_to_one_worker_also_under_two_names_and_through_a_third_device(tmp_path):

@@ -22,6 +22,8 @@ from meterbench.user_input import UsageError
 def probe_link(
     url: str, profile: str | None, address: int, client: int, timeout: float, out: Path | None, as_json: bool
 ) -> ExitStatus:
+    if url.lower().startswith(("http://", "https://")):
+        raise UsageError("a concentrator needs a lab file, for its id and its meters: give --lab FILE")
     is_han = carried_by(url) == "modbus"
     lab = lab_of_one_meter(profile or ("han" if is_han else "dlms"), url, address, client)
     if out and (taken := [name for name in (LAB_FILE, DECLARATION_FILE) if (out / name).exists()]):

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
-from urllib.parse import unquote, urlsplit
+from urllib.parse import SplitResult, unquote, urlsplit
 
 from meterbench.transports.schemes import DLMS_PORT, serial_port
 from meterbench.transports.scpi import SCPI_PORT
@@ -55,9 +55,14 @@ def places_used(device: "Device", host: str | None) -> Iterator[str]:
         yield from places_used(meter, host)
 
 
+def is_serial(url: SplitResult) -> bool:
+    """Whether the link names a serial port of the computer that uses it."""
+    return url.scheme == "optical" or url.scheme.endswith("serial")
+
+
 def _place(link: str, usual_port: int, here: str) -> str:
     url = urlsplit(link)
-    if url.scheme == "optical" or url.scheme.endswith("serial"):
+    if is_serial(url):
         return _serial(serial_port(url), here)
     try:
         port = url.port or _USUAL_PORTS.get(url.scheme, usual_port)

@@ -1,13 +1,15 @@
 """Where a device is, in one spelling, and where the bench keeps what it knows of devices."""
 
 import os
+import re
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
 from platformdirs import user_state_path
 
 from meterbench.lab.lab_file import Device, Lab
-from meterbench.transports.schemes import DLMS_PORT
+from meterbench.lab.wiring import is_serial
+from meterbench.transports.schemes import DLMS_PORT, serial_port
 
 STATE_VARIABLE = "METERBENCH_STATE"
 _USUAL_PORTS = {"http": 80, "https": 443, "tcp": DLMS_PORT, "udp": DLMS_PORT, "tcp+listen": DLMS_PORT}
@@ -20,8 +22,11 @@ def state_folder(lab: Lab) -> Path:
 def port_of(url: str) -> str:
     """The serial port, or the host and port, whichever protocol runs there."""
     parts = urlsplit(url)
-    if not parts.netloc:
-        return os.path.realpath(parts.path) if parts.path.startswith("/dev/") else parts.path
+    if is_serial(parts) or not parts.netloc:
+        port = serial_port(parts) if is_serial(parts) else parts.path
+        if re.fullmatch(r"COM\d+", port):
+            return port.lower()
+        return os.path.realpath(port) if port.startswith("/dev/") else port
     place = parts.netloc.rpartition("@")[2].lower()
     if parts.scheme not in _USUAL_PORTS:
         return place + parts.path

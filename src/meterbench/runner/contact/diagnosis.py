@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 
 from serial.tools import list_ports
 
+from meterbench.lab.wiring import is_serial
 from meterbench.transports.errors import LinkError
 
 # How the reason begins, of each case on a device that failed the check.
@@ -47,7 +48,7 @@ def of_opening(error: LinkError) -> Diagnosis:
             return Diagnosis(Cause.NO_PORT, error.link, advice)
         advice = f"{said}. Check that the meter is set to call this address, and that no firewall is in the way."
         return Diagnosis(Cause.NO_CONNECTION, error.link, advice)
-    if url.scheme == "optical" or url.scheme.endswith("+serial"):
+    if is_serial(url):
         cause, advice = _of_serial_port(numbers, said)
         return Diagnosis(cause, error.link, advice)
     if any(isinstance(each, socket.gaierror) for each in reasons):

@@ -9,6 +9,7 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 import serial
 
 from meterbench.clients.association import Association, Credentials
+from meterbench.lab.wiring import is_serial
 from meterbench.protocols.dlms import hdlc, wrapper
 from meterbench.protocols.dlms.hdlc import Address, HdlcFrame
 from meterbench.protocols.modbus import rtu
@@ -61,7 +62,7 @@ def with_options(url: str, scheme: str | None = None, **changed: object) -> str:
 def require_unlocked(url: str) -> None:
     """Unreachable if another program has locked the serial port. POSIX lets it be opened all the same."""
     parts = urlsplit(url)
-    if parts.scheme == "optical" or parts.scheme.endswith("+serial"):
+    if is_serial(parts):
         try:
             serial.Serial(serial_port(parts), exclusive=True).close()
         except OSError as error:
