@@ -1,11 +1,12 @@
 """The declaration: what a vendor claims that a device supports. It holds no secrets."""
 
-import re
 from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from meterbench.lab.option_values import OptionValue as OptionValue
+from meterbench.lab.option_values import checked
 from meterbench.lab.samples import ObisText, Samples
 from meterbench.lab.toml_files import Table, Word, one_of, spelled
 from meterbench.protocols.dlms.acse import Mechanism
@@ -20,22 +21,12 @@ from meterbench.specs.vocabulary import (
     OPTIONS,
     PROFILES,
     PUBLIC_CLIENT_ADDRESS,
-    Option,
 )
 from meterbench.user_input import unknown
 
-OptionValue = bool | int | float | str | list[str] | dict[str, int | str]
 ClientName = Annotated[str, one_of("client", CLIENT_ROLES)]
 _MECHANISMS = ("none", "low", "hls-gmac")
 _PROTECTIONS = tuple(str(each) for each in Protection.__members__.values())
-_FORMS = {
-    "flag": "true or false",
-    "number": "a number",
-    "text": "a text in quotes",
-    "obis": "an OBIS code in quotes",
-    "codes": "a table of names, each with a number or an OBIS code",
-}
-_TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
 _SERVICES = Conformance(sum(Conformance)).names
 
 
@@ -98,7 +89,7 @@ class Declaration(Table):
         for name in options:
             if spelled(name) not in _declarable():
                 raise ValueError(str(unknown("option", name, _declarable())))
-        return {name: _checked(OPTIONS[spelled(name)], value) for name, value in options.items()}
+        return {name: checked(OPTIONS[spelled(name)], value) for name, value in options.items()}
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -199,41 +190,3 @@ class Declaration(Table):
 
 def _declarable() -> list[str]:
     return [name for name, option in OPTIONS.items() if not option.derived]
-
-
-def _checked(option: Option, value: Any) -> OptionValue:
-    match option.kind, value:
-        case ("flag", bool(plain)) | ("text", str(plain)):
-            return plain
-        case "number", int(number) | float(number) if not isinstance(number, bool):
-            return number
-        case "number", str(text) if re.fullmatch(r"-?[0-9]{1,15}(\.[0-9]+)?", text.strip()):
-            return float(text) if "." in text else int(text)
-        case "flag", str(text) if spelled(text) in _TRUTHS:
-            return _TRUTHS[spelled(text)]
-        case "obis", str():
-            return str(Obis.parse(value))
-        case "codes", dict():
-            return {_known_word(option, key): _code(option, key, code) for key, code in value.items()}
-        case kind, _ if kind in _FORMS:
-            raise ValueError(f"{option.name} is {_FORMS[kind]}")
-    if isinstance(value, list) != (option.kind == "list"):
-        raise ValueError(
-            f"{option.name} is {'a list' if option.kind == 'list' else 'one'} of {', '.join(option.values)}"
-        )
-    return [_known_word(option, word) for word in value] if option.kind == "list" else _known_word(option, value)
-
-
-def _known_word(option: Option, typed: Any) -> str:
-    word: str = spelled(str(typed))
-    if word not in option.values:
-        raise ValueError(str(unknown(f"{option.name} value", word, option.values)))
-    return word
-
-
-def _code(option: Option, key: str, code: Any) -> int | str:
-    if isinstance(code, str):
-        return str(Obis.parse(code))
-    if type(code) is not int or code < 0:
-        raise ValueError(f"{option.name}.{key} is a whole number or an OBIS code")
-    return code
