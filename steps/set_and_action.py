@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pytest_bdd import given, parsers, then, when
 
 from meterbench.clients.conversation import UNDEFINED_OBJECT, Conversation
+from meterbench.clients.declared_method import will_invoke
 from meterbench.clients.meter import Meter
 from meterbench.clients.probing import Outcome, probe
 from meterbench.lab.declaration import Declaration
@@ -55,7 +56,7 @@ def setting_is_preserved(meter: Meter, declaration: Declaration) -> Setting:
 @given("a harmless method is declared", target_fixture="sample_method")
 def method_is_declared(meter: Meter, declaration: Declaration) -> SampleMethod:
     assert declaration.samples.method is not None
-    meter.changes.require(Change.SETTINGS, "invoking the declared method")
+    will_invoke(meter, declaration.samples.method.target, declaration.samples.method.data)
     return declaration.samples.method
 
 

@@ -117,6 +117,7 @@ def descriptor_is_pushed(alarms: AlarmClient, timeouts: Timeouts, name: str) -> 
 @then("the meter pushes nothing")
 def nothing_is_pushed(alarms: AlarmClient, timeouts: Timeouts) -> None:
     expect_no_push(alarms.listener, timeouts.quiet, "the push")
+    alarms.require_path(timeouts.event)
 
 
 @then(parsers.re(r"(?P<name>\S+) is (?P<state>set|clear) in the (?P<part>register|descriptor)"))

@@ -7,11 +7,10 @@ from decimal import Decimal
 
 from pytest_bdd import given, parsers, then, when
 
-from meterbench.clients.errors import Refused
 from meterbench.clients.mbus_channel import MBusChannel
 from meterbench.clients.meter import Meter
 from meterbench.clients.probing import probe
-from meterbench.clients.settings import Scale
+from meterbench.clients.settings import Scale, try_write
 from meterbench.clients.submeter_bus import SubmeterBus
 from meterbench.clock import Clock
 from meterbench.lab.lab_file import Timeouts
@@ -21,7 +20,6 @@ from meterbench.protocols.dlms.units import UNITS, scaler_unit
 from meterbench.protocols.mbus.frames import UNCONFIGURED, Frame, Function
 from meterbench.protocols.mbus.records import COMMAND, Valve, manufacturer_code
 from meterbench.results.checks import Inconclusive, expect
-from meterbench.specs.vocabulary import Change
 from meterbench.transports.trace import Exchange
 from steps.idis.model import OBJECTS
 
@@ -80,12 +78,7 @@ def give_vif(mbus_channel: Channels, n: int, vif: int) -> None:
 )
 def offer_scaler(meter: Meter, n: int, scaler: int, unit: str) -> int | None:
     attribute = OBJECTS[f"mbus-value-{n}-1"].attribute("scaler_unit")
-    meter.preserve(attribute, Change.SETTINGS)
-    try:
-        meter.set(attribute, scaler_unit(scaler, unit), Change.SETTINGS)
-    except Refused:
-        return None
-    return scaler
+    return scaler if try_write(meter, attribute, scaler_unit(scaler, unit)) else None
 
 
 @when(parsers.parse("the head end has the meter install a new submeter on channel {n:d}"))
