@@ -9,7 +9,7 @@ from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.obis import Attribute
 from meterbench.specs.object_model import ObjectSpec
 from meterbench.specs.vocabulary import Change
-from steps.answers import PASSING_TROUBLE as PASSING_TROUBLE
+from steps.answers import PASSING_TROUBLE
 
 
 def answer_to(meter: Meter, attribute: Attribute) -> Data | AccessResult:

@@ -5,8 +5,7 @@ import itertools
 from meterbench.lab.declaration import Declaration
 from meterbench.specs.obis import Attribute, Obis
 from meterbench.specs.object_model import object_model
-from steps.tables import Table as Table
-from steps.tables import numbers, rows_of
+from steps.tables import Table, numbers, rows_of
 
 MODEL = object_model("eredes")
 Row = dict[str, str]

@@ -24,8 +24,7 @@ from steps.declared import EVERY_SERVICE
 from steps.get_service import Results, described
 from steps.idis.model import OBJECTS
 from steps.idis.push_content import IP_REFERENCE, IP_SETUPS
-from steps.refusals import Served, expect_service, served
-from steps.refusals import unopened as unopened
+from steps.refusals import Served, expect_service, served, unopened
 from steps.set_and_action import Setting
 
 _ASSOCIATION = OBJECTS["association"]

@@ -23,8 +23,6 @@ from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.obis import Obis
 from meterbench.transports.trace import Exchange
 from steps.association import Attempt
-from steps.dedicated_keys import global_counter_is_apart as global_counter_is_apart
-from steps.dedicated_keys import read_with_own_counters as read_with_own_counters
 from steps.idis.clients import associate_with_title
 from steps.refusals import Served, expect_service, note_failed_attempt, unopened
 

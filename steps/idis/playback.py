@@ -18,8 +18,7 @@ from meterbench.results.checks import Inconclusive
 from meterbench.specs.obis import Attribute
 from meterbench.specs.object_model import ObjectSpec
 from meterbench.specs.vocabulary import Change
-from steps.idis.model import OBJECTS as OBJECTS
-from steps.mains import Mains as Mains
+from steps.idis.model import OBJECTS
 
 PROFILES = {
     "load profile 1": OBJECTS["load-profile"],

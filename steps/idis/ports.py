@@ -20,7 +20,6 @@ from meterbench.results.checks import Inconclusive, expect
 from meterbench.transports.errors import LinkError
 from meterbench.transports.link import Link
 from steps.idis.model import OBJECTS
-from steps.mains import restart_meter as restart_meter
 from steps.refusals import expect_answer, unopened
 
 _PORT = "(?P<port>remote|local|UDP)"

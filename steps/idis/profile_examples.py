@@ -10,7 +10,6 @@ from meterbench.lab.stimuli import Stimuli
 from meterbench.protocols.dlms.data import double_long_unsigned
 from meterbench.results.checks import Inconclusive, expect
 from meterbench.specs.profile_status import STATUS_BITS, flags_of
-from steps.answers import given_value as given_value
 from steps.idis.playback import PROFILE, PROFILES, TIME, Playback, moment_of
 from steps.mains import Mains
 from steps.tables import Table, rows_of

@@ -12,9 +12,7 @@ from meterbench.protocols.dlms.profile import Column, SortMethod, read_columns
 from meterbench.results.checks import Inconclusive, NotApplicable, expect, observe
 from meterbench.specs.obis import Obis
 from meterbench.specs.vocabulary import Change
-from steps.answers import expect_taken as expect_taken
-from steps.answers import given_value
-from steps.answers import refusal_of as refusal_of
+from steps.answers import expect_taken, given_value, refusal_of
 from steps.idis.model import OBJECTS
 from steps.idis.playback import PROFILE, PROFILES, Playback
 

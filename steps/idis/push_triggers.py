@@ -14,9 +14,7 @@ from meterbench.lab.stimuli import Stimuli
 from meterbench.protocols.dlms.data import long_unsigned, unsigned
 from meterbench.protocols.dlms.windows import Window, windows_data
 from meterbench.results.checks import NotApplicable, expect
-from steps.idis.model import OBJECTS as OBJECTS
-from steps.idis.pushing import EARLY_SECONDS, SETUP, TimedPush, expect_no_push, expect_not_before, expect_own
-from steps.idis.pushing import Pushing as Pushing
+from steps.idis.pushing import EARLY_SECONDS, SETUP, Pushing, TimedPush, expect_no_push, expect_not_before, expect_own
 
 # By this much the way of one push may be longer than that of another.
 _JITTER_SECONDS = 10

@@ -24,7 +24,6 @@ from meterbench.specs.idis_events import EVENTS
 from meterbench.specs.obis import Attribute, Method
 from meterbench.specs.object_model import ObjectSpec
 from meterbench.specs.vocabulary import Change
-from steps.breaker import press_button as press_button
 from steps.idis.model import OBJECTS
 
 SWITCH = r"(?P<switch>the breaker|relay \d|valve \d)"
