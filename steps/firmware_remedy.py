@@ -44,7 +44,9 @@ def may_replace_firmware(
     meter, images = meter or transfer.meter, images_for(device)
     what = f"the firmware of {meter.id}"
     if images.original is None:
-        meter.changes.cannot_undo(f"{meter.id} may now run {images.update.version}: the lab names no original image")
+        meter.changes.alters_for_good(
+            f"{meter.id} may now run {images.update.version}: the lab names no original image"
+        )
     elif not meter.changes.will_undo(what):
         version, *others = marks
         shown = {version: meter.get(version)} | {each: meter.read(each).result for each in others}

@@ -3,6 +3,8 @@
 It reads a JSON request from each line of its input, and prints the process id and later the exit status.
 """
 
+import gc
+import importlib
 import json
 import os
 import sys
@@ -38,6 +40,10 @@ if __name__ == "__main__":
         html._environment().get_template(name)
     for package in ("fixtures", "steps"):
         import_all(package)
+    for name in ("allure_pytest.plugin", "filelock", "pytest_bdd.plugin", "meterbench.cli.dry_run"):
+        importlib.import_module(name)
+    # A child's collector would otherwise touch, and so copy, all that is loaded.
+    gc.freeze()
     for line in sys.stdin:
         if not (child := os.fork()):
             status = command(**json.loads(line))

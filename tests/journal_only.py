@@ -40,6 +40,12 @@ FOLLOWERS = ("firmware-version", "prime-version", "power-limit-1", "billing-sche
 MOVING = ("time", "client_system_title", "object_list", "buffer", "entries_in_use", "capture_time")
 
 
+def is_setting(held, attribute):
+    rights = held.spec.rights.get(attribute, {}).values()
+    writable = any("w" in letters for letters in rights) or attribute in held.spec.writable
+    return writable or attribute in (*held.spec.interface.settings, "primary_address")
+
+
 def state_of(meter):
     """From inside the emulator: all that a client may write, what follows from it, and the secrets."""
     with meter.awake():
@@ -47,11 +53,11 @@ def state_of(meter):
         state |= {f"{name} client": each for name, each in meter.clients.items()}
         state |= {f"stimulus {name}": meter.state_of(name) for name in STIMULI}
         for name, each in meter.objects.items():
-            whole = (each.spec.interface.id in WHOLE_CLASSES and name != "previous-breaker") or name in FOLLOWERS
+            if name == "previous-breaker":
+                continue
+            whole = each.spec.interface.id in WHOLE_CLASSES or name in FOLLOWERS
             for attribute in each.spec.interface.attributes:
-                rights = each.spec.rights.get(attribute, {}).values()
-                wanted = whole or any("w" in letters for letters in rights) or attribute == "primary_address"
-                if wanted and attribute not in MOVING:
+                if (whole or is_setting(each, attribute)) and attribute not in MOVING:
                     with suppress(Denied):
                         state[f"{name}.{attribute}"] = each.get(attribute)
         return state

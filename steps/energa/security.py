@@ -160,7 +160,9 @@ def activate_for_reading(meter: Meter, policy: int) -> None:
             "the declaration needs the reading client's security_setup and counter, and the lab its keys"
         )
     meter.changes.require(Change.POLICY, "strengthening a security policy")
-    meter.changes.cannot_undo(f"the reading client of {meter.id} may now have policy {policy} for good: declare it so")
+    meter.changes.alters_for_good(
+        f"the reading client of {meter.id} may now have policy {policy} for good: declare it so"
+    )
     meter.invoke(_setup_of("reading").method("security_activate"), enum(policy), Change.POLICY)
     protection = next(each for each in Protection.__members__.values() if policy_value(each, 0) == policy)
     meter.clients["reading"] = replace(reading, protection=protection)

@@ -158,7 +158,9 @@ def add_policy_bit(holley: Holley, bit: int) -> None:
         raise NotApplicable(f"the reading client's policy has bit {bit} already")
     new = old | 1 << bit
     meter.changes.require(Change.POLICY, "strengthening a security policy")
-    meter.changes.cannot_undo(f"the reading client's security policy may now be 0x{new:02X} for good: declare it so")
+    meter.changes.alters_for_good(
+        f"the reading client's security policy may now be 0x{new:02X} for good: declare it so"
+    )
     refusal = refusal_of(lambda: meter.invoke(spec.method("security_activate"), enum(new), Change.POLICY))
     expect_taken(refusal, "security_activate")
     expect(meter.get(spec.value).integer, "the policy").to_be(new, meter.last_exchange)

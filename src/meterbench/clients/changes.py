@@ -24,7 +24,7 @@ class Changes:
     def __init__(self, declared: Iterable[Change], journal: Journal | None = None, case: str = "") -> None:
         self.journal = journal
         self.irreversible: list[str] = []
-        self.undoing = False
+        self.undoing = self.altered = False
         self.permitted = frozenset(Change)
         self._declared, self._case = frozenset(declared), case
         self._undo: dict[str, Callable[[], object]] = {}
@@ -92,6 +92,11 @@ class Changes:
         if what not in self.irreversible:
             self.in_case_of_crash(what, Lasting())
             self.irreversible.append(what)
+
+    def alters_for_good(self, what: str) -> None:
+        """As cannot_undo, where the device is then another than the case began with."""
+        self.cannot_undo(what)
+        self.altered = True
 
     def undo(self) -> list[str]:
         """Undo all, newest first, and say what could not be put back. That stays in the journal."""

@@ -49,7 +49,7 @@ class SecuritySetup:
     def strengthen(self, protection: Protection) -> Outcome:
         self.meter.changes.require(Change.POLICY, "strengthening the security policy")
         warning = f'the security policy of {self.meter.id} may now be "{protection}" for good: declare it so'
-        self.meter.changes.cannot_undo(warning)
+        self.meter.changes.alters_for_good(warning)
         outcome = self._activate(policy_value(protection, self.version))
         if not outcome.refused:
             self.meter.clients[CLIENT] = replace(self.original, protection=protection)
