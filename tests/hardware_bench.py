@@ -27,6 +27,7 @@ SECRETS = {
     "eredes-secure": "\n".join(
         f'secrets.secure-{client} = {{ password = "env:PASSWORD", {_KEYS} }}' for client in ("general", "broadcast")
     ),
+    "energa": 'secrets.management.password = "env:PASSWORD"',
     "eredes-direct": 'secrets = { management.password = "env:PASSWORD", reading.password = "env:PASSWORD" }',
 }
 

@@ -1,6 +1,5 @@
 """What the bench refuses to do to a meter: without permission, to the wrong one, or near its lock-out."""
 
-import re
 from collections import Counter
 from contextlib import closing
 from dataclasses import replace
@@ -102,17 +101,22 @@ def test_each_wrong_password_of_a_step_counts(rig, tmp_path, monkeypatch):
 
 
 def test_a_declared_method_that_moves_the_clock_needs_that_permission_and_is_put_back(hardware):
-    bench = hardware()
-    before = state_of(bench)
-    shift = 'method = { class_id = 8, obis = "0.0.1.0.0.255", method = 6, parameter = "10 01 2C" }'
-    (bench.folder / "own.toml").write_text(re.sub("(?m)^method = .*", shift, (DECLARATIONS / "idis.toml").read_text()))
-    device = ['declaration = "own.toml"', f'link = "{bench.relay.url}"', SECRETS["idis"], 'allow = ["settings"]']
+    bench, by_300 = hardware("energa"), "10 01 2C"
+    (bench.folder / "own.toml").write_text((DECLARATIONS / "energa.toml").read_text().replace("10 00 00", by_300))
+    device = ['declaration = "own.toml"', f'link = "{bench.relay.url}"', SECRETS["energa"], 'allow = ["settings"]']
     bench.write_devices("[devices.meter]", *device)
+
+    def shifts():
+        return sum(content.endswith(bytes.fromhex(by_300)) for _, content in bench.relay.seen)
+
+    with bench.meter() as meter:
+        lead = meter.time().wall - datetime.now()
     (record,) = bench.run("dlms-action").record["cases"]
-    assert (record["verdict"], "changes clock, which the lab does not allow" in record["reason"]) == ("not-run", True)
+    assert (record["verdict"], shifts()) == ("not-run", 0) and "changes clock, which the lab" in record["reason"]
     assert bench.run("dlms-action", options=["--allow", "clock"]).verdicts == {"dlms-action": "pass"}
-    assert any(opened(content)[2].endswith(bytes.fromhex("10012C")) for _, content in bench.relay.seen)
-    assert (state_of(bench), bench.journals()) == (before, [])
+    with bench.meter() as meter:
+        assert abs((meter.time().wall - datetime.now() - lead).total_seconds()) < 100
+    assert (shifts(), bench.journals()) == (1, [])
 
 
 SHIFT, ONCE = IDIS["clock"].method("shift_time"), execution_times(Recurrence.once(datetime(2030, 1, 1)))
@@ -134,6 +138,7 @@ SHIFT, ONCE = IDIS["clock"].method("shift_time"), execution_times(Recurrence.onc
 def test_settings_do_not_permit_what_is_of_another_kind(rig, kind, overstep):
     device = emulated_device("idis-meter")
     with closing(meter_at(rig.meter("meter", device).link, device, rig.clock, [Change.SETTINGS])) as meter:
-        assert meter.client.invoke(SHIFT, Data(DataType.LONG, 0), 2).result is AccessResult.SUCCESS
+        # A shift by nothing is sent, and gets the meter's own answer.
+        assert meter.client.invoke(SHIFT, Data(DataType.LONG, 0), 2).result is AccessResult.READ_WRITE_DENIED
         with pytest.raises(UndeclaredChange, match=f"@changes:{kind}"):
             overstep(meter)
