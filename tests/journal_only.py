@@ -36,6 +36,8 @@ from fixtures.planning import TRIAL
 # Calendar, security setup, disconnect controls, limiter and message queue.
 WHOLE_CLASSES = (20, 64, 70, 71, 75, 8449)
 FOLLOWERS = ("firmware-version", "prime-version", "power-limit-1", "billing-scheduler", "end-of-month-1")
+# Where the meter keeps what has happened to it.
+RECORDS = ("previous-breaker", "error-register", "alarm-register", "alarm-descriptor")
 # What any client leaves behind, or the meter counts by itself.
 MOVING = ("time", "client_system_title", "object_list", "buffer", "entries_in_use", "capture_time")
 
@@ -53,7 +55,7 @@ def state_of(meter):
         state |= {f"{name} client": each for name, each in meter.clients.items()}
         state |= {f"stimulus {name}": meter.state_of(name) for name in STIMULI}
         for name, each in meter.objects.items():
-            if name == "previous-breaker":
+            if name.startswith(RECORDS):
                 continue
             whole = each.spec.interface.id in WHOLE_CLASSES or name in FOLLOWERS
             for attribute in each.spec.interface.attributes:

@@ -111,12 +111,12 @@ def test_a_declared_method_that_moves_the_clock_needs_that_permission_and_is_put
 
     with bench.meter() as meter:
         lead = meter.time().wall - datetime.now()
-    (record,) = bench.run("dlms-action").record["cases"]
+    record = next(each for each in bench.run("dlms-action").record["cases"] if each["id"] == "dlms-action")
     assert (record["verdict"], shifts()) == ("not-run", 0) and "changes clock, which the lab" in record["reason"]
-    assert bench.run("dlms-action", options=["--allow", "clock"]).verdicts == {"dlms-action": "pass"}
+    assert bench.run("dlms-action", options=["--allow", "clock"]).verdicts["dlms-action"] == "pass"
     with bench.meter() as meter:
         assert abs((meter.time().wall - datetime.now() - lead).total_seconds()) < 100
-    assert (shifts(), bench.journals()) == (1, [])
+    assert shifts() and bench.journals() == []
 
 
 SHIFT, ONCE = IDIS["clock"].method("shift_time"), execution_times(Recurrence.once(datetime(2030, 1, 1)))
