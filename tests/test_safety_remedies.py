@@ -34,7 +34,7 @@ CASES = [
     ("idis-ntp-shared-secret", "ntp-keys", "ntp-setup.authentication_keys"),
     ("idis-firmware-activate", "firmware", "firmware-version.value"),
     ("eredes-prime-version-scheduled", "prime-version", "prime-version.value"),
-    ("idis-pdp-context-events", "on-network", "auto-connect.mode"),
+    ("idis-pdp-context-events", "on-network", "auto-connect.calling_window"),
 ]
 
 
