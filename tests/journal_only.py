@@ -148,10 +148,12 @@ class JournalOnly:
         vet, sent = permissions.vet, []
 
         def vet_or_cut(plain, own, *others):
-            if own is changes and len(sent) >= self.cut:
+            # The reply to an HLS challenge is an ACTION of class 15, and changes nothing.
+            changing = own is changes and plain[:1] in (b"\xc1", b"\xc3") and plain[3:5] != b"\x00\x0f"
+            if changing and len(sent) >= self.cut:
                 raise Cut
             begun = vet(plain, own, *others)
-            sent.extend([plain] * (own is changes and plain[:1] in b"\xc1\xc3" and plain[3:5] != b"\x00\x0f"))
+            sent.extend([plain] * changing)
             return begun
 
         patch.setattr(permissions, "vet", vet_or_cut)
@@ -163,6 +165,7 @@ class JournalOnly:
         self.found = {"changed": changed, "left": left, "differs": self.differences(), "lasting": lasting}
 
     def crash_and_restore(self, run, path):
+        self.found = {"left": ["the restoring did not end"]} if path.exists() else {}
         with pytest.MonkeyPatch.context() as patch:
             # The emulator's timers go on.
             patch.setattr(run.clock, "_timers", [])
