@@ -25,7 +25,9 @@ from meterbench.specs.object_model import object_model
 from meterbench.transports.dial_in import Switchboard
 from meterbench.transports.errors import LinkClosed, Noise, Silence, Unreachable
 from meterbench.transports.link import LinkSettings
+from meterbench.transports.pseudo_terminal import PseudoTerminal
 from meterbench.transports.schemes import open_link
+from meterbench.transports.streams import SerialStream
 from meterbench.transports.trace import BENCH, Trace
 
 # pyserial's RFC 2217 client uses old names of the threading module.
@@ -300,3 +302,11 @@ def test_other_lawful_link_layers_pass(bench, tmp_path):
     assert done.status == 0, done.out
     assert sum(case["verdict"] == "pass" for case in done.record["cases"]) > 65
     assert [case["id"] for case in done.record["cases"] if case["warnings"]] == ["dlms-hdlc-oversize"]
+
+
+def test_a_pseudo_terminal_opens_again_with_even_parity():
+    with closing(PseudoTerminal()) as terminal:
+        for content in (b"first", b"second"):
+            with closing(SerialStream(terminal.path, 2400, 1, 5, "E")) as stream:
+                terminal.write(content)
+                assert stream.read(5) == content

@@ -1,15 +1,16 @@
 """A run on a meter in another process is killed or interrupted, and the meter is put back."""
 
 import json
+import os
 import random
 import re
 import signal
 import stat
+import subprocess
+import sys
 from collections import Counter
 
-from hardware_bench import (
-    KEYS,
-)
+from hardware_bench import KEYS
 from hardware_readings import GLO_SET, KEY_CHANGE, MIXED, after_a_key_transfer, is_key_transfer, opened, state_of
 from relay import CUT, PASS
 
@@ -103,6 +104,23 @@ def test_ctrl_c_in_a_key_change_puts_the_key_back_and_the_run_can_go_on(hardware
     assert bench("run", "--resume", "run", "--only", "dlms-set-blocks").status == 2
     assert bench("run", "--resume", "run").verdicts == {KEY_CHANGE: "pass"}
     assert "holds no run to resume" in bench("run", "--resume", "run").out
+
+
+def test_a_terminal_that_is_closed_in_a_key_change_leaves_the_old_key_and_a_record(hardware):
+    bench, (window, terminal) = hardware(), os.openpty()
+    before, still_open = state_of(bench), [window]
+
+    def close_the_window(*message):
+        if is_key_transfer(*message) and still_open:
+            os.close(still_open.pop())
+        return PASS
+
+    bench.relay.reset(close_the_window)
+    command = [sys.executable, "-m", "meterbench", "run", "--lab", "lab.toml", "--out", "run", "--only", KEY_CHANGE]
+    subprocess.run(command, cwd=bench.folder, preexec_fn=lambda: os.login_tty(terminal), timeout=120)
+    os.close(terminal)
+    assert (still_open, state_of(bench), bench.journals()) == ([], before, [])
+    assert [case.reason for case in read_record(bench.folder / "run").cases] == ["the run was interrupted"]
 
 
 def test_a_meter_that_is_lost_with_the_spare_key_gets_no_further_case_until_it_is_restored(hardware):

@@ -1,5 +1,6 @@
 """Byte streams: what lies under a link's framing."""
 
+import os
 import socket
 import time
 from functools import partial
@@ -99,7 +100,8 @@ class SerialStream:
             port,
             baudrate=baud,
             stopbits=stop_bits,
-            parity=parity,
+            # A pseudo-terminal has no parity, and refuses to be opened with one a second time.
+            parity=serial.PARITY_NONE if os.path.realpath(port).startswith("/dev/pts/") else parity,
             timeout=_POLL_SECONDS,
             write_timeout=None if port.startswith("rfc2217://") else timeout,
         )
