@@ -32,7 +32,8 @@ _DIGITS, _PLACES = 15, 6
 @cache
 def value_form(kind: ValueType) -> str:
     if kind.members:
-        return "|".join(map(value_form, kind.members))
+        # Members may overlap. Trying each again after a later mismatch would take exponential time.
+        return f"(?>(?:{'|'.join(map(value_form, kind.members))})(?!{_PLAIN}))"
     facets = dict(kind.facets)
     if facets.keys() == {"enumeration"}:
         return "|".join(literal_form(value) for _, value in kind.facets)
