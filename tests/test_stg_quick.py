@@ -12,7 +12,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from lxml import etree
 from stg_damage import VALUES, report, sample
-from stg_samples import RECORDS, sample_text
+from stg_samples import FH, RECORDS, sample_text
 
 from meterbench.protocols.stg import schema_check, xml_reading
 from meterbench.protocols.stg.criteria import BUNDLED, Criteria
@@ -77,6 +77,18 @@ def test_a_flaw_slows_only_its_own_meter(name, calls):
     judgement = judge_stream([content])
     assert calls["open"] < len(re.findall(rb"<\w", content)) / 10
     assert sum(finding.field == "Odd" for finding in judgement.findings) == (name != "S02")
+
+
+def test_what_a_foreign_record_leaves_behind_ends_at_the_same_place(monkeypatch):
+    def meter(total, extra=""):
+        values = enumerate((total, 'AIa="5"'))
+        records = "".join(f'<S05 {FH} Ctr="1" Pt="{period}"><Value {value}/></S05>' for period, value in values)
+        return f'<Cnt Id="ABC0000000002">{records}{extra}</Cnt>\n'
+
+    foreign = '<p:S05 xmlns:p="urn:x"><Value AIa="1"/></p:S05>'
+    content = sample_text("S05", meter('AIa="5"', foreign) + meter('AIa="5"') + meter('AEa="0"')).encode()
+    monkeypatch.setattr(xml_reading, "QUICK_FROM", 0)
+    assert [finding.rule for finding in judge_stream([content]).findings] == ["DTC-6-schema"]
 
 
 def test_an_official_schema_judges_every_record(tmp_path, calls):
