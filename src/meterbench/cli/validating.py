@@ -15,9 +15,8 @@ from meterbench.protocols.stg.judgement import Judgement, MessageFinding
 from meterbench.protocols.stg.rules.file_names import FileName
 from meterbench.protocols.stg.unpacking import PIECE
 from meterbench.protocols.stg.validation import judge_stream
-from meterbench.results.text import harmless
 from meterbench.results.verdicts import ExitStatus
-from meterbench.user_input import UsageError, unknown
+from meterbench.user_input import UsageError, harmless, unknown
 
 _STANDARD_INPUT = Path("-")
 _PROGRESS_SECONDS = 3

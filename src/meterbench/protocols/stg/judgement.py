@@ -117,7 +117,7 @@ class Judgement:
     def _clause(self, rule: str, node: Node) -> str:
         if rule == SCHEMA_RULE and self.message_name in MESSAGES and not node.tag.startswith("{"):
             return MESSAGES[self.message_name].clause
-        return register()[rule].clause if rule in register() else ""
+        return register("dtc")[rule].clause if rule in register("dtc") else ""
 
 
 def quoted(value: str) -> str:
