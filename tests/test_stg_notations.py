@@ -101,3 +101,8 @@ def test_columns_have_the_field_and_period_of_the_tables(
     class_id, obis, number = column
     field = column_fields(report, contract).get(Attribute(class_id, Obis.parse(obis), number))
     assert (field and (field.name, field.period)) == expected
+
+
+def test_a_list_in_a_filter_cannot_end_in_a_comma():
+    with pytest.raises(ValueError, match="is not a filter"):
+        EventQuery.parse("EvGroup:1,;EvCode:3")

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Self
 
-_NUMBERS = r"((?:[0-9]+(?:,[0-9]+)*+)?)"
+_NUMBERS = r"((?:[0-9]+(?>(?:,[0-9]+)*))?)"
 _TERM = re.compile(rf"([+-])EvGroup:{_NUMBERS};EvCode:{_NUMBERS}")
 
 

@@ -24,7 +24,7 @@ _DEEPEST = 8
 # No namespaces; and no Cnc, which names the document's concentrator.
 _NAME = r"(?![Xx][Mm][Ll]|Cnc)[A-Za-z_][A-Za-z0-9_]*"
 _FIELD = re.compile(rf"""({SPACE}+({_NAME}){SPACE}*={SPACE}*(["']))[^<"']*\3""")
-_TAG = re.compile(rf"""([^<]*)<(/?)({_NAME})((?:[^<>"']+["'][^<"']*["'])*+)({SPACE}*/?>)""")
+_TAG = re.compile(rf"""([^<]*)<(/?)({_NAME})((?:[^<>"']+["'][^<"']*["'])*)({SPACE}*/?>)""")
 _BLANK = re.compile(f"{SPACE}*")
 _MISSING_FIELD = "SCHEMAV_CVC_COMPLEX_TYPE_4"
 

@@ -14,7 +14,7 @@ ANY_TEXT = f"{_PLAIN}*"
 _NOTHING = "(?!)"
 _HEX_PAIR = "(?:[0-9A-Fa-f]{2})"
 # The patterns that mean the same to XSD and to Python, and match only plain characters.
-_PORTABLE = re.compile(r"(?:\[(?:0-[0-9]|[1-9]-[1-9]|[A-Z]-[A-Z]|[a-z]-[a-z]|[\w.:]|\\-)+\]|\\\.|[\w ,/:(){}|?*+])*+")
+_PORTABLE = re.compile(r"(?:\[(?:0-[0-9]|[1-9]-[1-9]|[A-Z]-[A-Z]|[a-z]-[a-z]|[\w.:]|\\-)+\]|\\\.|[\w ,/:(){}|?*+])*")
 _RANGES = {
     "integer": (None, None),
     "decimal": (None, None),

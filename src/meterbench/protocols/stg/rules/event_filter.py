@@ -6,9 +6,10 @@ from meterbench.protocols.stg.judgement import Judgement, Node, quoted
 
 FILTER_RULE = "DTC-7.3.2-filter"
 QUERIED_REPORTS = ("S09", "S17")
-_NUMBERS = r"(?:[0-9]+(?:,[0-9]+)*+)?"
+# Atomic groups, because a possessive repeat of a group matches too much in early releases of Python 3.11.
+_NUMBERS = r"(?:[0-9]+(?>(?:,[0-9]+)*))?"
 _TERM = rf"EvGroup:{_NUMBERS};EvCode:{_NUMBERS}"
-_FILTER = re.compile(rf"{_TERM}(?:[+-]{_TERM})*+")
+_FILTER = re.compile(rf"{_TERM}(?>(?:[+-]{_TERM})*)")
 # The examples put spaces beside the separators.
 _SPACED_SEPARATOR = re.compile(r" ?([:;,+-]) ?")
 
