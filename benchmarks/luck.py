@@ -4,27 +4,35 @@ It runs the emulated lab again and again with a worker on each core, each time i
 of the host in turn. Every case has to get the same verdict, reason and warnings each time.
 """
 
+import multiprocessing
 import os
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from itertools import cycle
 from typing import Any
 
 from benchmarks.figures import Figure, show
-from benchmarks.processes import METERBENCH, cases_in, finish, scratch_folder
+from meterbench.runner.plan import make_plan
+from meterbench.runner.run_options import RunOptions
+from meterbench.runner.session import execute
 
 RUNS = 20
 ZONES = ("UTC", "America/Los_Angeles", "Pacific/Chatham")
 _Outcomes = dict[tuple[str, str], tuple[Any, ...]]
 
 
+def _run(order: int) -> _Outcomes:
+    """As `meterbench run --shuffle ORDER` does, but with no reports."""
+    record = execute(make_plan(RunOptions(shuffle=order)), None, os.cpu_count() or 1, lambda _: None).record
+    counts = ", ".join(f"{count} {verdict}" for verdict, count in record.counts().items())
+    print(f"TZ={os.environ['TZ']} --shuffle {order}: {counts} in {record.seconds:.0f} s", file=sys.stderr, flush=True)
+    return {(case.device, case.id): (case.verdict.value, case.reason, case.warnings) for case in record.cases}
+
+
 def _outcomes(order: int, zone: str) -> _Outcomes:
-    with scratch_folder() as folder:
-        command = (*METERBENCH, "run", "-n", str(os.cpu_count()), "--shuffle", str(order), "--out", folder)
-        finished = finish(*command, environment={"TZ": zone}, statuses=(0, 1, 3))
-        cases = cases_in(folder)
-    summary = finished.output.rpartition("Verdict: ")[2].partition("\n")[0]
-    print(f"TZ={zone} --shuffle {order}: {summary}", file=sys.stderr, flush=True)
-    return {(case["device"], case["id"]): (case["verdict"], case["reason"], case["warnings"]) for case in cases}
+    os.environ["TZ"] = zone
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as new_process:
+        return new_process.submit(_run, order).result()
 
 
 def measure(runs: int = RUNS) -> list[Figure]:

@@ -10,8 +10,8 @@ from multiprocessing.connection import Connection
 from meterbench.clients.changes import Changes
 from meterbench.clients.meter import Meter, MeterAccess
 from meterbench.clock import VirtualClock, WallClock
+from meterbench.emulators.meter.load_profiles import LoadProfile
 from meterbench.emulators.meter.meter import EmulatedMeter
-from meterbench.emulators.meter.profiles import LoadProfile
 from meterbench.emulators.meter.wrapper_layer import WrapperLayer
 from meterbench.lab.lab_file import Device, read_lab
 from meterbench.protocols.dlms.data import array

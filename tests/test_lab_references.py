@@ -16,7 +16,8 @@ from meterbench.lab.hosts import Host
 from meterbench.lab.lab_file import Device, HeadEndSettings, Lab, Timeouts
 from meterbench.lab.stimulus_settings import StimulusSettings
 from meterbench.lab.toml_files import read_model
-from meterbench.runner.plan import RunOptions, make_plan
+from meterbench.runner.plan import make_plan
+from meterbench.runner.run_options import RunOptions
 from meterbench.specs.files import load
 from meterbench.specs.obis import Obis
 from meterbench.specs.vocabulary import Change

@@ -4,7 +4,8 @@ import pytest
 
 from meterbench.results.verdicts import Verdict
 from meterbench.runner.bench_files import ROOT
-from meterbench.runner.plan import RunOptions, make_plan
+from meterbench.runner.plan import make_plan
+from meterbench.runner.run_options import RunOptions
 from meterbench.user_input import UsageError
 
 DECLARATIONS = (ROOT / "lab_config" / "declarations").as_posix()

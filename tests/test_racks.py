@@ -20,8 +20,9 @@ from meterbench.lab.wiring import sharing_groups
 from meterbench.runner.custody import Custody
 from meterbench.runner.host_calls import call_on
 from meterbench.runner.hosts import check_hosts, describe
-from meterbench.runner.plan import RunOptions, make_plan
+from meterbench.runner.plan import make_plan
 from meterbench.runner.racks import shares
+from meterbench.runner.run_options import RunOptions
 from meterbench.user_input import UsageError
 
 SOURCE = 'stimuli.mains = { scpi = "tcp://192.0.2.40", states = { on = "OUTP ON", off = "OUTP OFF" } }'

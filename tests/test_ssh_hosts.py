@@ -19,7 +19,8 @@ from ssh_server import ssh_server
 from meterbench.clock import WallClock
 from meterbench.lab.lab_file import read_lab
 from meterbench.runner.hosts import check_hosts
-from meterbench.runner.plan import RunOptions, make_plan
+from meterbench.runner.plan import make_plan
+from meterbench.runner.run_options import RunOptions
 from meterbench.user_input import UsageError
 
 KEY_CHANGE = "dlms-key-transfer[encryption]"

@@ -8,7 +8,8 @@ from conftest import DECLARATIONS, free_port
 
 from meterbench.lab.lab_file import read_lab
 from meterbench.lab.stimuli import StimulusError, provider_for
-from meterbench.runner.plan import RunOptions, make_plan
+from meterbench.runner.plan import make_plan
+from meterbench.runner.run_options import RunOptions
 from meterbench.user_input import UsageError
 
 SOURCE = """stimuli.voltage-l1.scpi = "{url}"

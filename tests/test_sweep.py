@@ -19,7 +19,7 @@ from meterbench.protocols.dlms.damage import KINDS, Damage, can_only_read
 from meterbench.protocols.dlms.data import NULL, DataType, array, enum, integer, octet_string, structure, unsigned
 from meterbench.protocols.dlms.security import Protection
 from meterbench.protocols.dlms.services import GetRequest, Reference
-from meterbench.runner.plan import DEFAULT_SEED
+from meterbench.runner.run_options import DEFAULT_SEED
 from meterbench.runner.selection import select
 from meterbench.specs.interface_classes import interface_class, interface_classes, named_types
 from meterbench.specs.object_model import object_model

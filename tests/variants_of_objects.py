@@ -6,7 +6,7 @@ from meterbench.cli.main import main
 from meterbench.emulators.faults.registry import fault
 from meterbench.emulators.meter.access import ObjectAccess
 from meterbench.emulators.meter.application import ApplicationLayer
-from meterbench.emulators.meter.profiles import LoadProfile
+from meterbench.emulators.meter.load_profiles import LoadProfile
 from meterbench.emulators.meter.registers import EnergyRegister
 from meterbench.protocols.dlms import apdu
 from meterbench.protocols.dlms.data import NULL, array, boolean, double_long_unsigned, integer, structure, unsigned

@@ -8,9 +8,11 @@ from meterbench.lab.equipment import EQUIPMENT
 from meterbench.results.text import harmless
 from meterbench.results.verdicts import ExitStatus
 from meterbench.runner.estimate import TURNAROUND, Duration, durations, rehearsal_of
-from meterbench.runner.plan import Plan, RunOptions, Trial, make_plan
+from meterbench.runner.plan import Plan, make_plan
 from meterbench.runner.racks import shares
+from meterbench.runner.run_options import RunOptions
 from meterbench.runner.session import execute
+from meterbench.runner.trial import Trial
 
 _APPARATUS = ("stimulus", "own-stimulus", "push-listener", "spare-key", "tap")
 

@@ -94,7 +94,7 @@ def run(
     """Run scenarios, and write the record and the reports."""
     from meterbench.cli.dry_run import show_plan
     from meterbench.cli.running import run_plan
-    from meterbench.runner.plan import RunOptions
+    from meterbench.runner.run_options import RunOptions
 
     if dry_run and resume:
         raise UsageError("--dry-run and --resume do not go together")
@@ -159,7 +159,7 @@ def restore(
 ) -> None:
     """Put back what a run that was cut short left changed."""
     from meterbench.cli.restoring import restore_lab
-    from meterbench.runner.plan import RunOptions
+    from meterbench.runner.run_options import RunOptions
 
     raise typer.Exit(restore_lab(RunOptions(lab, profile, link), forget, host))
 

@@ -4,7 +4,8 @@ from meterbench.results.text import harmless
 from meterbench.results.verdicts import ExitStatus
 from meterbench.runner.custody import Custody
 from meterbench.runner.host_journals import restore_on
-from meterbench.runner.plan import RunOptions, lab_of
+from meterbench.runner.plan import lab_of
+from meterbench.runner.run_options import RunOptions
 from meterbench.runner.ward import Ward
 from meterbench.user_input import UsageError, unknown
 

@@ -22,10 +22,11 @@ from meterbench.runner.contact.diagnosis import NOT_TRIED
 from meterbench.runner.custody import Custody, devices_here
 from meterbench.runner.host_journals import unrestored_elsewhere
 from meterbench.runner.hosts import check_hosts
-from meterbench.runner.plan import Plan, RunOptions, make_plan
+from meterbench.runner.plan import Plan, make_plan
 from meterbench.runner.proof import Proof, proofs
 from meterbench.runner.provenance import input_hashes
 from meterbench.runner.resuming import options_to_resume
+from meterbench.runner.run_options import RunOptions
 from meterbench.runner.selection import is_whole
 from meterbench.runner.session import execute
 from meterbench.user_input import UsageError

@@ -2,19 +2,20 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from statistics import fmean
 from urllib.parse import urlsplit
 
 from meterbench.lab.stand_ins import stand_ins
-from meterbench.results.record import CaseRecord
+from meterbench.results.record import CaseRecord, Traffic
+from meterbench.results.traffic import seconds_on_line
 from meterbench.results.verdicts import Verdict
 from meterbench.runner.contact.knocking import options_of
-from meterbench.runner.plan import Plan, Trial, make_plan
+from meterbench.runner.plan import Plan, make_plan
+from meterbench.runner.trial import Trial
 
 # What a rehearsal cannot show, each at its quickest and at its slowest, in seconds.
 TURNAROUND = (0.02, 1.0)
 OPERATOR_ACTION = (10.0, 60.0)
-_USUAL_BAUD, _BITS_PER_BYTE = 9600, 10
+_USUAL_BAUD = 9600
 
 
 @dataclass(frozen=True)
@@ -47,22 +48,22 @@ def durations(plan: Plan, rehearsed: Iterable[CaseRecord]) -> dict[tuple[str, st
 
 
 def _duration(trial: Trial, record: CaseRecord | None) -> Duration:
-    if record is None or record.verdict not in (Verdict.PASS, Verdict.NOT_APPLICABLE):
+    if record is None or record.traffic is None or record.verdict not in (Verdict.PASS, Verdict.NOT_APPLICABLE):
         return Duration(unknown=1)
     # A stimulus is applied once at least, and taken back.
-    fixed = record.seconds + _on_the_wire(trial, record) + 2 * sum(each.settle for _, each in trial.stimuli)
-    exchanges, actions = record.message_count / 2, 2 * sum(each.operator for _, each in trial.stimuli)
+    fixed = (
+        record.traffic.waiting + _on_the_wire(trial, record.traffic) + 2 * sum(each.settle for _, each in trial.stimuli)
+    )
+    exchanges, actions = record.traffic.round_trips, 2 * sum(each.operator for _, each in trial.stimuli)
     least, most = (fixed + exchanges * TURNAROUND[end] + actions * OPERATOR_ACTION[end] for end in (0, 1))
     return Duration(least, most)
 
 
-def _on_the_wire(trial: Trial, record: CaseRecord) -> float:
-    """The record keeps a sample of the messages, whose mean size stands for all."""
+def _on_the_wire(trial: Trial, traffic: Traffic) -> float:
     link = trial.device.link or trial.device.han.link or ""
-    sizes = [message.wire.size for message in record.messages if not message.xml]
-    if not sizes or not any(word in urlsplit(link).scheme for word in ("serial", "optical", "rfc2217")):
+    if not any(word in urlsplit(link).scheme for word in ("serial", "optical", "rfc2217")):
         return 0
-    return fmean(sizes) * record.message_count * _BITS_PER_BYTE / int(options_of(link).get("baud", _USUAL_BAUD))
+    return seconds_on_line(traffic, int(options_of(link).get("baud", _USUAL_BAUD)))
 
 
 def _rounded(seconds: float) -> str:

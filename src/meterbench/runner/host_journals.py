@@ -12,7 +12,8 @@ from meterbench.runner.custody import Custody
 from meterbench.runner.host_calls import call_on
 from meterbench.runner.hosts import local_files, whereabouts
 from meterbench.runner.own_code import open_lab
-from meterbench.runner.plan import Plan, RunOptions
+from meterbench.runner.plan import Plan
+from meterbench.runner.run_options import RunOptions
 from meterbench.user_input import UsageError
 
 # Putting back may mean loading firmware.

@@ -10,7 +10,8 @@ from meterbench.lab.toml_files import FILE_HASHES, read_toml
 from meterbench.runner.bench_files import SUITES
 from meterbench.runner.host_calls import call_on
 from meterbench.runner.own_code import open_lab
-from meterbench.runner.plan import Plan, RunOptions
+from meterbench.runner.plan import Plan
+from meterbench.runner.run_options import RunOptions
 from meterbench.user_input import UsageError
 
 

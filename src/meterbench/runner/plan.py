@@ -15,7 +15,6 @@ from meterbench.lab.lab_file import Device, Lab, lab_of_one_meter
 from meterbench.lab.meter_choice import arranged
 from meterbench.lab.own_profiles import FOLDERS
 from meterbench.lab.stand_ins import stand_ins
-from meterbench.lab.stimulus_settings import StimulusSettings
 from meterbench.lab.toml_files import read_model, spelled
 from meterbench.lab.waivers import Waiver, Waivers
 from meterbench.results.seal import private_key
@@ -24,102 +23,11 @@ from meterbench.runner import pairs
 from meterbench.runner.catalog import Case, catalog
 from meterbench.runner.own_code import open_lab
 from meterbench.runner.rig import part_kinds
-from meterbench.runner.selection import DEFAULT_SUITE, FULL_SUITE, is_sealed, names_generated_case, select
+from meterbench.runner.run_options import RunOptions
+from meterbench.runner.selection import DEFAULT_SUITE, FULL_SUITE, is_sealed, select
+from meterbench.runner.trial import Trial
 from meterbench.specs.vocabulary import Change
 from meterbench.user_input import UsageError, unknown
-
-DEFAULT_SEED = 62056
-
-
-@dataclass(frozen=True)
-class RunOptions:
-    lab: Path | None = None
-    profile: str | None = None
-    link: str | None = None
-    suite: str | None = None
-    only: tuple[str, ...] = ()
-    faults: tuple[str, ...] = ()
-    real_time: bool = False
-    prove: bool = False
-    seed: int | None = None
-    waivers: Path | None = None
-    sign: Path | None = None
-    attended: bool = False
-    # Emulators stand in for the hardware, to measure what each case waits for and sends.
-    rehearse: bool = False
-    allow: tuple[str, ...] = ()
-    # For `prove`: an earlier run has the verdicts without a fault.
-    faulty_only: bool = False
-    # The seed of a random order of the cases.
-    shuffle: int | None = None
-
-    @property
-    def suite_name(self) -> str:
-        if self.suite:
-            return self.suite.lower()
-        if self.prove or names_generated_case(self.only):
-            return FULL_SUITE
-        return "readonly" if self.link and not self.allow else DEFAULT_SUITE
-
-    @property
-    def seed_in_use(self) -> int:
-        return DEFAULT_SEED if self.seed is None else self.seed
-
-    def lab_arguments(self) -> list[str]:
-        named = {"--lab": self.lab, "--profile": self.profile, "--link": self.link}
-        arguments = [part for flag, value in named.items() if value for part in (flag, str(value))]
-        arguments += [f"--allow={kind}" for kind in self.allow]
-        flags = {"--real-time": self.real_time, "--attended": self.attended, "--rehearse": self.rehearse}
-        return arguments + [flag for flag, given in flags.items() if given]
-
-
-@dataclass(frozen=True)
-class Trial:
-    """One case on one device."""
-
-    case: Case
-    device_name: str
-    device: Device
-    faults: tuple[str, ...]
-    attended: bool = False
-
-    @property
-    def key(self) -> tuple[str, str, tuple[str, ...]]:
-        return self.case.id, self.device_name, self.faults
-
-    @cached_property
-    def stimuli(self) -> list[tuple[str, StimulusSettings]]:
-        """Those that the case needs of real devices, each with the way in which the lab applies it."""
-        below = self.device.meters[: self.case.meters_used] or [self.device]
-        targets = {"stimulus": below, "own-stimulus": [self.device]}
-        return [
-            (need.value, each.stimuli[need.value])
-            for need in self.case.needs
-            for each in targets.get(need.name, ())
-            if not each.emulated and need.value in each.stimuli
-        ]
-
-    @property
-    def needs_operator(self) -> bool:
-        return any(settings.operator for _, settings in self.stimuli)
-
-    def gate(self) -> tuple[Verdict, str] | None:
-        """Why the case does not run, if it does not."""
-        return self._gate
-
-    @cached_property
-    def _gate(self) -> tuple[Verdict, str] | None:
-        case, device = self.case, self.device
-        if reasons := pairs.undeclared(case, device):
-            return Verdict.NOT_APPLICABLE, "; ".join(reasons)
-        touched = [device, *device.meters[: case.meters_used]]
-        if refused := [change for change in case.changes if not all(each.permits(change) for each in touched)]:
-            return Verdict.NOT_RUN, f"it changes {', '.join(refused)}, which the lab does not allow"
-        if reasons := [reason for need in case.needs if (reason := need.lacking(device, case.meters_used))]:
-            return Verdict.NOT_RUN, "; ".join(reasons)
-        if self.needs_operator and not self.attended:
-            return Verdict.NOT_RUN, "it needs an operator, and the run is not --attended"
-        return None
 
 
 @dataclass(frozen=True)

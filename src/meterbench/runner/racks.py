@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 
 from meterbench.lab.wiring import sharing_groups
-from meterbench.runner.plan import Plan, Trial
+from meterbench.runner.plan import Plan
+from meterbench.runner.trial import Trial
 
 
 @dataclass

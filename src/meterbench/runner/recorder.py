@@ -23,9 +23,10 @@ from meterbench.runner.bench_files import ALLURE_CATEGORIES
 from meterbench.runner.custody import Custody
 from meterbench.runner.identity import identity_of_meter
 from meterbench.runner.pairs import meter_record
-from meterbench.runner.plan import Plan, Trial
+from meterbench.runner.plan import Plan
 from meterbench.runner.resuming import require_same_run, start_of
 from meterbench.runner.selection import is_sealed, is_whole
+from meterbench.runner.trial import Trial
 
 # The names under which a worker hands a case's record and trace to the controller.
 RECORD_PROPERTY, TRACE_PROPERTY = "meterbench-record", "meterbench-trace"

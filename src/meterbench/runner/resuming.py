@@ -8,7 +8,8 @@ from pydantic import TypeAdapter, ValidationError
 
 from meterbench import __version__
 from meterbench.results.progress import PROGRESS, Start, read_progress
-from meterbench.runner.plan import Plan, RunOptions
+from meterbench.runner.plan import Plan
+from meterbench.runner.run_options import RunOptions
 from meterbench.user_input import UsageError
 
 

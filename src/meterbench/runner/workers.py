@@ -19,8 +19,9 @@ from meterbench.results.text import harmless
 from meterbench.runner import worker_start
 from meterbench.runner.host_calls import proxy_of
 from meterbench.runner.hosts import whereabouts
-from meterbench.runner.plan import Plan, Trial
+from meterbench.runner.plan import Plan
 from meterbench.runner.racks import Share, shares
+from meterbench.runner.trial import Trial
 
 _POLL_SECONDS = 0.1
 # How long a worker waits for an answer beyond the operator's own time, during which other workers have their turns.

@@ -10,8 +10,8 @@ from meterbench.emulators.concentrator.reports import ReportMaker
 from meterbench.emulators.concentrator.requests import Requests
 from meterbench.emulators.concentrator.uplink import Uplink
 from meterbench.emulators.faults.registry import fault
+from meterbench.emulators.meter.billing_profiles import BillingScripts
 from meterbench.emulators.meter.objects import Denied
-from meterbench.emulators.meter.profiles import BillingScripts
 from meterbench.protocols.dlms.data import Data
 from meterbench.protocols.dlms.profile import Row
 from meterbench.protocols.dlms.services import AccessResult

@@ -10,8 +10,9 @@ from meterbench.emulators.concentrator.reports import ReportMaker
 from meterbench.emulators.concentrator.requests import Requests
 from meterbench.emulators.concentrator.work import Query
 from meterbench.emulators.faults.registry import fault
+from meterbench.emulators.meter.billing_profiles import BillingProfile
 from meterbench.emulators.meter.han_content import HanRegisterMap
-from meterbench.emulators.meter.profiles import BillingProfile, Entry
+from meterbench.emulators.meter.profiles import Entry
 from meterbench.protocols.stg import statuses
 from meterbench.protocols.stg.messages import Record
 from meterbench.specs.han import HanRegister

@@ -6,7 +6,8 @@ from meterbench.clients.dlms import Reading
 from meterbench.clients.meter import Meter
 from meterbench.emulators.concentrator.collector import Collector, Timeframe
 from meterbench.emulators.faults.registry import fault
-from meterbench.emulators.meter.profiles import CompactLoadProfile, Entry, LoadProfileTwin, Profile
+from meterbench.emulators.meter.load_profiles import CompactLoadProfile, LoadProfileTwin
+from meterbench.emulators.meter.profiles import Entry, Profile
 from meterbench.protocols.dlms.data import (
     Data,
     DataType,

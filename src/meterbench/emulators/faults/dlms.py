@@ -5,8 +5,9 @@ from dataclasses import replace
 from meterbench.emulators.faults.registry import fault
 from meterbench.emulators.meter.access import ObjectAccess
 from meterbench.emulators.meter.application import ApplicationLayer
+from meterbench.emulators.meter.load_profiles import LoadProfile
 from meterbench.emulators.meter.meter_clock import MeterClock
-from meterbench.emulators.meter.profiles import Entry, LoadProfile
+from meterbench.emulators.meter.profiles import Entry
 from meterbench.emulators.meter.services import Services
 from meterbench.emulators.meter.session import Session
 from meterbench.protocols.dlms import security

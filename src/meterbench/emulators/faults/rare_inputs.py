@@ -3,8 +3,9 @@
 from meterbench.emulators.faults.registry import fault
 from meterbench.emulators.meter.application import ApplicationLayer, Sessions
 from meterbench.emulators.meter.disconnector import Disconnector
+from meterbench.emulators.meter.load_profiles import LoadProfile
 from meterbench.emulators.meter.objects import Denied
-from meterbench.emulators.meter.profiles import Entry, LoadProfile
+from meterbench.emulators.meter.profiles import Entry
 from meterbench.emulators.meter.push import PushSetup
 from meterbench.protocols.dlms import apdu
 from meterbench.protocols.dlms.data import Data, DataType, boolean, long_unsigned

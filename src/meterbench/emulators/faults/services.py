@@ -6,7 +6,8 @@ from meterbench.emulators.faults.registry import fault
 from meterbench.emulators.meter.access import ObjectAccess
 from meterbench.emulators.meter.application import MAX_PDU_SIZE, ApplicationLayer
 from meterbench.emulators.meter.general_blocks import GeneralBlocks
-from meterbench.emulators.meter.profiles import Entry, LoadProfile
+from meterbench.emulators.meter.load_profiles import LoadProfile
+from meterbench.emulators.meter.profiles import Entry
 from meterbench.emulators.meter.services import Services
 from meterbench.emulators.meter.session import Incoming, Session
 from meterbench.protocols.dlms import services as xdlms

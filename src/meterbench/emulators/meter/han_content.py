@@ -3,8 +3,9 @@
 from functools import cached_property
 
 from meterbench.emulators.meter.behaviours import behaviour
+from meterbench.emulators.meter.load_profiles import LoadProfile
 from meterbench.emulators.meter.objects import Component
-from meterbench.emulators.meter.profiles import Entry, LoadProfile
+from meterbench.emulators.meter.profiles import Entry
 from meterbench.protocols.dlms.data import Data
 from meterbench.protocols.modbus import rtu
 from meterbench.protocols.modbus.rtu import ExceptionCode

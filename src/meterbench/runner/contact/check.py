@@ -16,7 +16,7 @@ from meterbench.protocols.dlms.services import ServiceError
 from meterbench.runner.contact.diagnosis import Cause, Diagnosis, of_opening
 from meterbench.runner.contact.search import search
 from meterbench.runner.identity import read_identity
-from meterbench.runner.plan import Trial
+from meterbench.runner.trial import Trial
 from meterbench.specs.obis import Obis
 from meterbench.specs.vocabulary import PUBLIC_CLIENT_ADDRESS
 from meterbench.transports.errors import LinkError, Unreachable

@@ -2,8 +2,9 @@
 
 from meterbench.emulators.faults.registry import fault
 from meterbench.emulators.meter.demand import DemandRegister
+from meterbench.emulators.meter.load_profiles import CompactLoadProfile, LoadProfileTwin
 from meterbench.emulators.meter.objects import Denied
-from meterbench.emulators.meter.profiles import CompactLoadProfile, LoadProfileTwin, Profile
+from meterbench.emulators.meter.profiles import Profile
 from meterbench.emulators.meter.registers import IncrementRegister
 from meterbench.protocols.dlms.data import Data, array, double_long_unsigned
 from meterbench.protocols.dlms.profile import read_columns

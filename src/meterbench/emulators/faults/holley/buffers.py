@@ -3,9 +3,11 @@
 import math
 
 from meterbench.emulators.faults.registry import fault
+from meterbench.emulators.meter.billing_profiles import BillingProfile
 from meterbench.emulators.meter.holley.measuring import LockedBilling
+from meterbench.emulators.meter.load_profiles import LoadProfile
 from meterbench.emulators.meter.objects import Event
-from meterbench.emulators.meter.profiles import BillingProfile, Entry, LoadProfile, Profile
+from meterbench.emulators.meter.profiles import Entry, Profile
 from meterbench.emulators.meter.schedules import SingleActionSchedule
 from meterbench.protocols.dlms.data import Data, array, double_long_unsigned, enum
 from meterbench.protocols.dlms.profile import BY_ENTRY, SortMethod, by_entry

@@ -1,7 +1,8 @@
 """Faults in the billing profile and its scheduler."""
 
 from meterbench.emulators.faults.registry import fault
-from meterbench.emulators.meter.profiles import BillingProfile, Entry
+from meterbench.emulators.meter.billing_profiles import BillingProfile
+from meterbench.emulators.meter.profiles import Entry
 from meterbench.emulators.meter.schedules import SingleActionSchedule
 from meterbench.protocols.dlms.data import NULL, Data, array, double_long_unsigned
 from meterbench.protocols.dlms.scripts import ScriptReference

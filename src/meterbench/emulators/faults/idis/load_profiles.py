@@ -1,8 +1,9 @@
 """Faults in what a load profile captures, and when."""
 
 from meterbench.emulators.faults.registry import fault
+from meterbench.emulators.meter.load_profiles import LoadProfile
 from meterbench.emulators.meter.objects import Denied, Event
-from meterbench.emulators.meter.profiles import Entry, LoadProfile, Profile
+from meterbench.emulators.meter.profiles import Entry, Profile
 from meterbench.protocols.dlms.data import Data, double_long_unsigned
 from meterbench.protocols.dlms.services import AccessResult
 from meterbench.specs.profile_status import STATUS_BITS

@@ -4,8 +4,9 @@ from dataclasses import replace
 from datetime import UTC
 
 from meterbench.emulators.faults.registry import fault
+from meterbench.emulators.meter.load_profiles import LoadProfile
 from meterbench.emulators.meter.objects import Denied
-from meterbench.emulators.meter.profiles import Entry, LoadProfile, Profile
+from meterbench.emulators.meter.profiles import Entry, Profile
 from meterbench.protocols.dlms.data import (
     NULL,
     Data,

@@ -4,10 +4,11 @@ import contextlib
 
 from meterbench.emulators.faults.registry import fault
 from meterbench.emulators.meter.application import ApplicationLayer
+from meterbench.emulators.meter.load_profiles import LoadProfile
 from meterbench.emulators.meter.mbus_client import MBusClient, MBusValue, MBusValve
 from meterbench.emulators.meter.mbus_master import MBusMaster
 from meterbench.emulators.meter.objects import CosemObject
-from meterbench.emulators.meter.profiles import Entry, LoadProfile
+from meterbench.emulators.meter.profiles import Entry
 from meterbench.protocols.dlms.data import NULL, Data, array, double_long_unsigned, enum, long_unsigned
 from meterbench.protocols.dlms.layout import Apdu
 from meterbench.protocols.dlms.objects import ControlState, scaler_of

@@ -1,8 +1,9 @@
 """Load profiles with no gaps, the present billing values, and the reset."""
 
 from meterbench.emulators.meter.behaviours import behaviour
+from meterbench.emulators.meter.load_profiles import LoadProfile
 from meterbench.emulators.meter.objects import CosemObject
-from meterbench.emulators.meter.profiles import LoadProfile, Profile
+from meterbench.emulators.meter.profiles import Profile
 from meterbench.emulators.meter.scripts import ScriptTable
 from meterbench.emulators.meter.supervised_values import count_up
 from meterbench.protocols.dlms.data import Data, enum

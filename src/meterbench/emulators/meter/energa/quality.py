@@ -5,10 +5,10 @@ from collections import defaultdict
 from datetime import datetime, time, timedelta
 
 from meterbench.emulators.meter.behaviours import behaviour
+from meterbench.emulators.meter.load_profiles import LoadProfile
 from meterbench.emulators.meter.meter_clock import MeterClock
 from meterbench.emulators.meter.objects import Event
 from meterbench.emulators.meter.power_failures import ANY_PHASE, PowerFailures, Scope
-from meterbench.emulators.meter.profiles import LoadProfile
 from meterbench.emulators.meter.supervised_values import amount_of, phases_of, store_amount, voltage_of
 from meterbench.emulators.meter.voltage_monitor import Excursion, VoltageMonitor
 from meterbench.specs.voltage import QUALITY

@@ -1,9 +1,10 @@
 """The contracts of an E-REDES meter: their calendars, rates and billing periods."""
 
 from meterbench.emulators.meter.behaviours import behaviour
+from meterbench.emulators.meter.billing_profiles import BillingProfile
 from meterbench.emulators.meter.calendars import ActivityCalendar
 from meterbench.emulators.meter.objects import CosemObject
-from meterbench.emulators.meter.profiles import BillingProfile, Profile
+from meterbench.emulators.meter.profiles import Profile
 from meterbench.protocols.dlms.data import Data, array, octet_string, structure, unsigned
 
 

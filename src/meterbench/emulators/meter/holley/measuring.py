@@ -4,10 +4,10 @@ import math
 
 from meterbench.emulators.meter.agenda import Timer
 from meterbench.emulators.meter.behaviours import behaviour
+from meterbench.emulators.meter.billing_profiles import BillingProfile
 from meterbench.emulators.meter.demand import DemandPeriod, DemandRegister
 from meterbench.emulators.meter.flow_record import Cursor
 from meterbench.emulators.meter.objects import Denied, Event
-from meterbench.emulators.meter.profiles import BillingProfile
 from meterbench.emulators.meter.registers import Measurement
 from meterbench.emulators.meter.supervised_values import amount_of
 from meterbench.protocols.dlms.data import Data
