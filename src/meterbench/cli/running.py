@@ -33,7 +33,7 @@ from meterbench.user_input import UsageError
 
 CORES = min(os.cpu_count() or 1, 8)
 # With fewer cases, starting workers costs more than it saves.
-WORTH_WORKERS = 200
+WORTH_WORKERS = 100
 _STYLES = {
     Verdict.PASS: "green",
     Verdict.FAIL: "bold red",
