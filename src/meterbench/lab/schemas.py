@@ -44,8 +44,9 @@ def json_schema(kind: str) -> dict[str, Any]:
             {name: references[each, "validation"] for name, each in sorted(EQUIPMENT.items())}
         )
         device["variants"] = {"anyOf": [{"const": "all"}, device["variants"]]}
-        for key in ("declaration", "checklist"):
-            device[key] = {"anyOf": [{"type": "string", "description": "A path from this file"}, device[key]]}
+        neighbours = tables["Neighbours"]["properties"]["declarations"]
+        for table, key in ((device, "declaration"), (device, "checklist"), (neighbours, "items")):
+            table[key] = {"anyOf": [{"type": "string", "description": "A path from this file"}, table[key]]}
     return {"$schema": _ForToml.schema_dialect, **tables.pop(_MODELS[kind].__name__), "$defs": tables}
 
 
