@@ -3,6 +3,7 @@ import json
 import shutil
 import socket
 import sys
+import threading
 import time
 from contextlib import ExitStack, closing
 
@@ -147,11 +148,14 @@ def test_a_host_that_is_lost_costs_only_its_own_cases(bench, rig, tmp_path, star
     servers = []
     head = f'[hosts.rack]\nsocket = "{start_host(servers)}"'
     links = [serve_dlms(EmulatedMeter(emulated_device("dlms-meter"), WallClock()), rig.reactor) for _ in range(2)]
-    with closing(Relay(links[0])) as relay:
-        relay.reset(lambda *_: servers[0].kill() or PASS)
-        path = write_lab(tmp_path, [relay.url, 'host = "rack"'], [links[1]], head=head)
+    lost = threading.Event()
+    with closing(Relay(links[0])) as relay, closing(Relay(links[1])) as other:
+        relay.reset(lambda *_: servers[0].kill() or threading.Timer(1, lost.set).start() or PASS)
+        # The other meter's case is still running when the loss is noticed.
+        other.reset(lambda *_: lost.wait(30) and PASS)
+        path = write_lab(tmp_path, [relay.url, 'host = "rack"'], [other.url], head=head)
         done = bench("run", "--lab", path, "--only", "dlms-clock")
-    assert {case["device"]: case["verdict"] for case in done.record["cases"]} == {"m0": "not-run", "m1": "pass"}
+    assert {case["device"]: case["verdict"] for case in done.record["cases"]} == {"m0": "not-run", "m1": "pass"}, done.out
     assert (done.status, "connection to host rack was lost" in done.out, done.err) == (3, True, ""), done.out
 
 
