@@ -1,5 +1,6 @@
 """Loads the bench's hooks, fixtures and steps."""
 
+import gc
 import sys
 from pathlib import Path
 
@@ -20,6 +21,8 @@ def _load(package: str, pluginmanager: pytest.PytestPluginManager) -> None:
 
 
 def pytest_addoption(pluginmanager: pytest.PytestPluginManager) -> None:
+    # As the command line does for itself: a worker's start also makes many objects that last.
+    gc.set_threshold(50_000)
     _load("fixtures", pluginmanager)
 
 

@@ -306,3 +306,6 @@ def main() -> None:
 
         print(f"meterbench: {harmless(str(error))}", file=sys.stderr)
         sys.exit(ExitStatus.WRONG_USAGE)
+    finally:
+        # Or Python would walk them all once more as it ends.
+        gc.freeze()
