@@ -1,6 +1,9 @@
 import re
+import subprocess
+import sys
 
 import pytest
+from conftest import PROJECT
 
 from meterbench.emulators.faults import FAULTS
 from meterbench.runner.bench_files import ROOT
@@ -72,3 +75,14 @@ def test_list_and_coverage_agree(bench):
         covering = [case["id"] for case in cases if entry["id"] in case["requirements"]]
         assert (entry["cases"], entry["status"] == "covered") == (covering, bool(covering))
         assert entry["summary"] and (covering or entry["reason"])
+
+
+def test_the_readme_has_the_counts_that_the_commands_give():
+    readme = (PROJECT / "README.md").read_text()
+    counted = subprocess.run(
+        [sys.executable, "-m", "benchmarks.headlines"], cwd=PROJECT, capture_output=True, text=True
+    )
+    *rows, summary = counted.stdout.splitlines()
+    assert summary in readme
+    for profile, cells in (row.split(": ") for row in rows):
+        assert re.search(rf"^\| `{profile}` \|[^|]*{re.escape(cells)}$", readme, re.MULTILINE), (profile, cells)

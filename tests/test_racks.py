@@ -155,7 +155,9 @@ def test_a_host_that_is_lost_costs_only_its_own_cases(bench, rig, tmp_path, star
         other.reset(lambda *_: lost.wait(30) and PASS)
         path = write_lab(tmp_path, [relay.url, 'host = "rack"'], [other.url], head=head)
         done = bench("run", "--lab", path, "--only", "dlms-clock")
-    assert {case["device"]: case["verdict"] for case in done.record["cases"]} == {"m0": "not-run", "m1": "pass"}, done.out
+    assert {case["device"]: case["verdict"] for case in done.record["cases"]} == {"m0": "not-run", "m1": "pass"}, (
+        done.out
+    )
     assert (done.status, "connection to host rack was lost" in done.out, done.err) == (3, True, ""), done.out
 
 
