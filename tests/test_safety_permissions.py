@@ -14,6 +14,7 @@ from hardware_bench import (
 from hardware_readings import AARE, IDIS, KEY_CHANGE, MIXED, after_a_key_transfer, ciphered_in, opened, state_of
 
 from meterbench.clients.changes import UndeclaredChange
+from meterbench.clients.limiter import Limiter
 from meterbench.clients.safety.lockout import LOCKOUTS, Lockout, LockoutNear
 from meterbench.lab.lab_file import read_lab
 from meterbench.protocols.dlms import apdu
@@ -128,6 +129,11 @@ SHIFT, ONCE = IDIS["clock"].method("shift_time"), execution_times(Recurrence.onc
         ("supply", lambda meter: meter.client.invoke(IDIS["breaker-scripts"].method("execute"), long_unsigned(1))),
         ("data", lambda meter: meter.client.invoke(IDIS["billing-scripts"].method("execute"), long_unsigned(1))),
         ("supply", lambda meter: meter.change(IDIS["breaker-scheduler"].attribute("execution_time"), ONCE)),
+        (
+            "supply",
+            lambda meter: meter.client.invoke(IDIS["breaker"].method("remote_disconnect")._replace(class_id=75), None),
+        ),
+        ("supply", lambda meter: Limiter(meter, IDIS["limiter"])),
         ("firmware", lambda meter: meter.change(IDIS["image-scheduler"].attribute("execution_time"), ONCE)),
         ("keys", lambda meter: meter.change(IDIS["security-setup"].attribute("security_policy"), enum(0))),
         ("clock", lambda meter: meter.client.invoke(SHIFT, Data(DataType.LONG, 60))),

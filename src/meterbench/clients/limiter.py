@@ -65,7 +65,9 @@ class Limiter:
 
     def __init__(self, meter: Meter, spec: ObjectSpec) -> None:
         self.meter, self.spec = meter, spec
-        meter.changes.require(Change.SETTINGS, "setting up the limiter")
+        # With another threshold it may open the breaker.
+        for kind in (Change.SETTINGS, Change.SUPPLY):
+            meter.changes.require(kind, "setting up the limiter")
         original = {spec.attribute(name): self.read(name) for name in ("monitored_value", *_THRESHOLDS)}
         self._remedy = Values.of(meter.id, original)
         meter.will_put_back(f"the limiter of {meter.id or 'the meter'}", self._remedy)

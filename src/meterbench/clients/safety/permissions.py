@@ -28,8 +28,8 @@ _ACTIONS = {
     **{(18, number): (Change.FIRMWARE,) for number in range(1, 5)},
     _SECURITY_ACTIVATE: (Change.KEYS, Change.POLICY),
     _KEY_TRANSFER: (Change.KEYS,),
-    (70, 1): (Change.SUPPLY,),
-    (70, 2): (Change.SUPPLY,),
+    # Class 75 is Energa's disconnect control.
+    **{(class_id, number): (Change.SUPPLY,) for class_id in (70, 75) for number in (1, 2)},
 }
 _EXECUTE, _EXECUTION_TIME, _POLICY = (9, 1), (22, 4), (64, 2)
 # The standard's script tables and single action schedules, by group E of their codes.
